@@ -35,7 +35,8 @@ pub const PLK_CELL_FIXED: plk_cell_kind = 1;
 /// It stays where it is and blocks nothing, like a pin above the cells.
 pub const PLK_CELL_FIXED_NON_BLOCKING: plk_cell_kind = 2;
 
-const CELL_KINDS: [CellKind; 3] = [CellKind::Movable, CellKind::Fixed, CellKind::FixedNonBlocking];
+const CELL_KINDS: [CellKind; 4] =
+    [CellKind::Movable, CellKind::Fixed, CellKind::FixedNonBlocking, CellKind::IoPin];
 
 /// A design's counts, which are the lengths of the arrays that its getters fill.
 #[repr(C)]

@@ -61,7 +61,7 @@ sized_struct!(plk_placer_options);
 
 impl Default for plk_placer_options {
     fn default() -> Self {
-        let Options { search, target_density, target_overflow, max_iterations, warm_start } =
+        let Options { search, target_density, target_overflow, max_iterations, warm_start, .. } =
             Options::default();
         let Search { seed, effort, time_limit } = search;
         let warm_start = warm_start.into();
@@ -85,7 +85,14 @@ impl plk_placer_options {
         } = self;
         let warm_start = pointers::flag("warm_start", self.warm_start)?;
         let search = Search { seed, effort, time_limit };
-        Ok(Options { search, target_density, target_overflow, max_iterations, warm_start })
+        Ok(Options {
+            search,
+            target_density,
+            target_overflow,
+            max_iterations,
+            warm_start,
+            ..Options::default()
+        })
     }
 }
 

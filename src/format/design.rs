@@ -44,7 +44,7 @@ fn write_tiers(stacked: &Stacked, path: &Path) -> Result<()> {
             let mark = match kind {
                 CellKind::Movable => "",
                 CellKind::Fixed => " /FIXED",
-                CellKind::FixedNonBlocking => " /FIXED_NI",
+                CellKind::FixedNonBlocking | CellKind::IoPin => " /FIXED_NI",
             };
             out.write_all(&Text::encode(&design.cell_name(cell), design.cell_names.legacy))?;
             writeln!(out, " {} {} {}{mark}", x[cell], y[cell], stacked.tiers()[cell])?;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::sites::{Rect, Sites};
+use super::Rect;
+use super::sites::Sites;
 use super::{Cells, Design, Nets, Row};
 use crate::Result;
 use crate::error::ensure;

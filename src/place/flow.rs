@@ -107,3 +107,20 @@ impl Flow<'_> {
         )
     }
 }
+
+/// The density that flows spread a chip to, which leaves room for routing and buffers.
+const CHIP_DENSITY: f64 = 0.7;
+/// How far above the utilisation a chip that is fuller than that is spread.
+const CHIP_HEADROOM: f64 = 0.02;
+
+impl Design {
+    /// The target density that the command line uses unless told otherwise. For a design with
+    /// masters it is 0.7, or a little above the utilisation if that is more; for any other, 1.
+    pub fn default_density(&self) -> Result<f64> {
+        if self.masters().is_empty() || self.rows().is_empty() {
+            return Ok(1.0);
+        }
+        let least = super::global::least_density(self, &Sites::free_in(self)?);
+        Ok((least + CHIP_HEADROOM).clamp(CHIP_DENSITY, 1.0))
+    }
+}

@@ -7,20 +7,21 @@ mod effort;
 mod flow;
 mod global;
 mod legalize;
-mod measure;
-mod names;
 mod netlist;
 mod options;
 mod padding;
 mod placer;
 mod sites;
 mod stack;
-mod verify;
 
-pub use design::{CellKind, Design, Row};
-pub(crate) use design::{Cells, MAX_ROWS, MAX_SITES, Nets};
+pub use design::verify::{Violation, ViolationKind};
+pub use design::{
+    Blockage, BlockageKind, CellKind, Design, Direction, Master, MasterKind, MasterPin, NONE,
+    Orientation, Rail, Rect, Region, RegionKind, Row, Symmetry,
+};
+pub(crate) use design::{Cells, MAX_ROWS, MAX_SITES, Names, Nets};
+use design::{measure, verify};
 pub use dies::DieRules;
-pub(crate) use names::Names;
-pub use options::{Options, Outcome, Sample, Stage};
+pub use options::{Mirror, Options, Outcome, Sample, Stage};
 pub use placer::Placer;
 pub use stack::{StackMethod, StackOptions, StackOutcome, Stacked, Terminal};

@@ -52,14 +52,14 @@ impl Frame {
     }
 
     pub fn center_of(&self, design: &Design, cell: usize, position: &Positions) -> [f32; 2] {
-        self.point([0, 1].map(|axis| position[axis][cell] + design.cells.size[axis][cell] / 2.0))
+        self.point([0, 1].map(|axis| position[axis][cell] + design.size_of(cell)[axis] / 2.0))
     }
 
     /// Moves `cell` so that its centre is at `center`.
     pub fn put(&self, design: &Design, cell: usize, center: [f32; 2], position: &mut Positions) {
         for axis in 0..2 {
             let middle = self.origin[axis] + f64::from(center[axis]) * self.unit;
-            position[axis][cell] = middle - design.cells.size[axis][cell] / 2.0;
+            position[axis][cell] = middle - design.size_of(cell)[axis] / 2.0;
         }
     }
 }
@@ -184,7 +184,7 @@ impl Netlist {
             netlist.pins.extend(nets.pins(net).map(|pin| {
                 let cell = index[nets.pin_cell[pin] as usize];
                 let offset = if (cell as usize) < cells.len() {
-                    frame.lengths([nets.pin_offset[0][pin], nets.pin_offset[1][pin]])
+                    frame.lengths(design.offset_of(pin))
                 } else {
                     frame.point(design.pin_at(pin, position))
                 };

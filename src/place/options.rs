@@ -19,6 +19,22 @@ pub struct Options {
     pub max_iterations: u32,
     /// Start from the cells' current positions rather than from the netlist alone.
     pub warm_start: bool,
+    /// Which cells may be mirrored or turned to shorten their wires.
+    pub mirror: Mirror,
+}
+
+/// Which cells the placer may mirror or turn to shorten their wires. Whatever the choice, a cell
+/// takes the way up that its row needs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mirror {
+    /// Those that have a master, as far as its symmetry allows.
+    #[default]
+    Masters,
+    /// Also those that have none, as in a Bookshelf design: cells left to right, and macros both ways.
+    All,
+    /// None.
+    Never,
 }
 
 impl Default for Options {
@@ -29,6 +45,7 @@ impl Default for Options {
             target_overflow: 0.0,
             max_iterations: 10_000,
             warm_start: false,
+            mirror: Mirror::default(),
         }
     }
 }
@@ -71,6 +88,10 @@ pub struct Outcome {
     pub legal: bool,
     /// How long the call took.
     pub seconds: f64,
+    /// How far the call moved the movable cells that had a position, along x plus along y: the mean.
+    pub mean_displacement: f64,
+    /// The largest such distance.
+    pub max_displacement: f64,
 }
 
 /// A stage of placement.

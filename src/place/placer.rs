@@ -7,7 +7,7 @@ use super::global::{Global, Start};
 use super::measure::Positions;
 use super::padding::Padding;
 use super::stack::{self, StackOptions, StackOutcome, Stacked};
-use super::{CellKind, Design, Options, Outcome, Sample, Stage, verify};
+use super::{CellKind, Design, Options, Orientation, Outcome, Sample, Stage, Violation, verify};
 use crate::error::{ensure, fail};
 use crate::runtime::{check, memory};
 use crate::{Result, Stop};
@@ -23,8 +23,6 @@ pub struct Placer {
     design: Design,
     padding: Padding,
     position: Positions,
-    /// False for cells that have no position yet; empty when all have one.
-    placed: Vec<bool>,
     /// The global placement that [`Placer::step`] goes on with.
     global: Option<Global>,
     history: Vec<Sample>,
@@ -41,7 +39,6 @@ impl Placer {
             design: design.clone(),
             padding: Padding::default(),
             position: copied(design.cell_positions())?,
-            placed: Vec::new(),
             global: None,
             history: Vec::new(),
             last: Outcome::default(),
@@ -49,7 +46,8 @@ impl Placer {
         })
     }
 
-    /// The design, with any net weights that have been set since.
+    /// The design, with any net weights that have been set since, and the cells' current
+    /// orientations.
     pub fn design(&self) -> &Design {
         &self.design
     }
@@ -88,8 +86,22 @@ impl Placer {
                 .for_each(|cell| merged[axis][cell] = position[axis][cell]);
             check::coordinates(name, &merged[axis], count)?;
         }
-        self.placed = memory::copied(placed.unwrap_or_default())?;
+        match placed {
+            Some(placed) => self.design.set_placed(placed)?,
+            None => self.design.placed = Arc::default(),
+        }
         (self.position, self.global, self.stacked) = (merged, None, None);
+        Ok(())
+    }
+
+    /// Turns and mirrors the movable cells, and ends any global placement in progress. Their
+    /// lower-left corners stay where they are.
+    pub fn set_orientations(&mut self, orientations: &[Orientation]) -> Result<()> {
+        check::length("orientation", orientations.len(), self.design.cell_count())?;
+        let mut merged =
+            memory::collected((0..orientations.len()).map(|c| self.design.orientation(c)))?;
+        self.design.movable().for_each(|cell| merged[cell] = orientations[cell]);
+        (self.design.orientations, self.global, self.stacked) = (Arc::new(merged), None, None);
         Ok(())
     }
 
@@ -201,8 +213,15 @@ impl Placer {
         })
     }
 
+    /// The rules that the current 2D placement breaks, in the order of the cells. A cell is listed
+    /// once for each rule.
+    pub fn violations(&self) -> Result<Vec<Violation>> {
+        ensure!(self.stacked.is_none(), State, "the placement is in 3D, and was checked when made");
+        self.design.context.install(|| verify::violations(&self.design, &self.position, false))
+    }
+
     fn check_all_placed(&self) -> Result<()> {
-        match self.design.movable().find(|&cell| self.placed.get(cell) == Some(&false)) {
+        match self.design.movable().find(|&cell| !self.design.is_placed(cell)) {
             None => Ok(()),
             Some(cell) => fail!(
                 State,
@@ -227,6 +246,7 @@ impl Placer {
         );
         self.probe_memory(1)?;
         let (context, widened) = (self.design.context.clone(), self.padding.widen(&self.design));
+        let widened = Design { placed: Arc::default(), ..widened };
         context.run(&options.search, |job| {
             let mut flow = Flow {
                 design: &widened,
@@ -244,11 +264,15 @@ impl Placer {
             if resumes {
                 flow.global = self.global.take();
             }
-            let start = if options.warm_start { Start::Warm(&self.placed) } else { Start::Fresh };
+            let start =
+                if options.warm_start { Start::Warm(&self.design.placed) } else { Start::Fresh };
             let stop = stages(&mut flow, start)?;
             self.padding.remove(&mut flow.position);
             if flow.legal
-                && let Some(why) = verify::first_violation(&self.design, &flow.position)?
+                && let Some(why) = verify::first_violation(
+                    &Design { placed: Arc::default(), ..self.design.clone() },
+                    &flow.position,
+                )?
             {
                 fail!(Internal, "a bug in placekit: in the placement it made, {why}");
             }
@@ -266,9 +290,10 @@ impl Placer {
                     .count() as u32,
                 legal: flow.legal,
                 seconds: job.seconds(),
+                ..Outcome::default()
             };
             (self.position, self.global, self.history) = (flow.position, flow.global, flow.history);
-            (self.placed, self.stacked) = (Vec::new(), None);
+            (self.design.placed, self.stacked) = (Arc::default(), None);
             Ok(self.last)
         })
     }

@@ -2,30 +2,13 @@
 
 use std::ops::Range;
 
-use super::{CellKind, Design, Row};
+use super::{CellKind, Design, Rect, Row};
 use crate::Result;
 use crate::error::ensure;
 use crate::runtime::memory;
 
 /// Lengths closer than this share of a site or a row's height are equal.
 pub(super) const SLACK: f64 = 1e-7;
-
-/// An upright rectangle, by its lower-left and upper-right corners.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Rect {
-    pub lo: [f64; 2],
-    pub hi: [f64; 2],
-}
-
-impl Rect {
-    pub fn at(corner: [f64; 2], size: [f64; 2]) -> Self {
-        Self { lo: corner, hi: [corner[0] + size[0], corner[1] + size[1]] }
-    }
-
-    pub fn extent(&self) -> [f64; 2] {
-        [self.hi[0] - self.lo[0], self.hi[1] - self.lo[1]]
-    }
-}
 
 /// A run of free sites.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -94,7 +94,7 @@ pub(super) fn draw_map(
             CellKind::Movable if size[1] > MACRO_ROWS * row_height => Layer::Macro,
             CellKind::Movable => Layer::Cell,
             CellKind::Fixed if meets_core(0) && meets_core(1) => Layer::Fixed,
-            CellKind::Fixed | CellKind::FixedNonBlocking => Layer::Pad,
+            CellKind::Fixed | CellKind::FixedNonBlocking | CellKind::IoPin => Layer::Pad,
         }
     };
     let mut legend = Vec::new();

@@ -58,6 +58,6 @@ fn read_files(context: &Context, files: &Files) -> Result<(Design, Vec<String>)>
     design.rows = Arc::new(rows?);
     design.cell_names = Arc::new(nodes.names);
     design.net_names = Arc::new(net_names);
-    design.orientations = Arc::new(start.orientations);
+    design.source = Some(Arc::new(start.orientations));
     Ok((design, start.warnings))
 }

@@ -49,11 +49,12 @@ pub fn write_placement(design: &Design, position: [&[f64]; 2], path: &Path) -> R
             out.write_all(&Text::encode(&design.cell_name(cell), design.cell_names.legacy))?;
             write_coordinate(out, position[0][cell])?;
             write_coordinate(out, position[1][cell])?;
-            let orientation = design.orientations.get(cell).map_or(0, |&code| usize::from(code));
+            let codes = design.source.as_ref().and_then(|source| source.downcast_ref::<Vec<u8>>());
+            let orientation = codes.map_or(0, |codes| usize::from(codes[cell]));
             let end = match kind {
                 CellKind::Movable => "\n",
                 CellKind::Fixed => " /FIXED\n",
-                CellKind::FixedNonBlocking => " /FIXED_NI\n",
+                CellKind::FixedNonBlocking | CellKind::IoPin => " /FIXED_NI\n",
             };
             for text in [" : ", ORIENTATIONS[orientation], end] {
                 out.write_all(text.as_bytes())?;

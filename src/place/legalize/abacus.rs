@@ -87,7 +87,7 @@ impl Lane {
         sort_by_center(design, position, &mut cells);
         (self.spare, self.clusters) = (self.segment.sites.into(), Vec::new());
         for cell in cells {
-            let width = self.segment.sites_for(design.cells.size[0][cell as usize]);
+            let width = self.segment.sites_for(design.size_of(cell as usize)[0]);
             self.append(cell, position[0][cell as usize], width);
         }
     }
@@ -156,7 +156,7 @@ impl<'a> Lanes<'a> {
 
 fn sort_by_center(design: &Design, position: &Positions, cells: &mut [u32]) {
     cells.sort_by_cached_key(|&cell| {
-        let center = position[0][cell as usize] + design.cells.size[0][cell as usize] / 2.0;
+        let center = position[0][cell as usize] + design.size_of(cell as usize)[0] / 2.0;
         // Orders as the floats do.
         let bits = center.to_bits() as i64;
         bits ^ ((bits >> 63) as u64 >> 1) as i64
@@ -199,7 +199,7 @@ pub(super) fn place_cells(
             for cell in cells.by_ref().take(cluster.cells as usize) {
                 position[0][cell] = lane.segment.x_of(site);
                 position[1][cell] = sites.levels[lane.level].y;
-                site += lane.segment.sites_for(design.cells.size[0][cell]);
+                site += lane.segment.sites_for(design.size_of(cell)[0]);
             }
         }
     }

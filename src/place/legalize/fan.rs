@@ -3,8 +3,9 @@
 
 use crate::Result;
 use crate::place::Design;
+use crate::place::Rect;
 use crate::place::measure::Positions;
-use crate::place::sites::{Rect, Sites};
+use crate::place::sites::Sites;
 use crate::runtime::memory;
 
 /// Fewer cells than this are quick to legalize wherever they are.
@@ -47,7 +48,7 @@ pub(super) fn fan_out(
         match cells {
             [] => {}
             [cell] => (0..2).for_each(|axis| {
-                let size = design.cells.size[axis][*cell as usize];
+                let size = design.size_of(*cell as usize)[axis];
                 position[axis][*cell as usize] = (rect.lo[axis] + rect.hi[axis] - size) / 2.0;
             }),
             _ => {

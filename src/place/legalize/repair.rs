@@ -79,12 +79,12 @@ pub(super) fn make_room(
 
 impl Market<'_> {
     fn sites(&self, lane: &Lane, offer: Offer) -> i64 {
-        let width = |&cell: &u32| self.design.cells.size[0][cell as usize];
+        let width = |&cell: &u32| self.design.size_of(cell as usize)[0];
         offer.iter().flatten().map(|cell| i64::from(lane.segment.sites_for(width(cell)))).sum()
     }
 
     fn accepts(&self, lanes: &Lanes<'_>, lane: &Lane, cell: u32) -> bool {
-        lanes.sites.levels[lane.level].holds(self.design.cells.size[1][cell as usize])
+        lanes.sites.levels[lane.level].holds(self.design.size_of(cell as usize)[1])
             && self.sites(lane, [Some(cell), None]) <= lane.segment.sites.into()
     }
 

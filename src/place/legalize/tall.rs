@@ -80,7 +80,7 @@ fn place_in_order(
         job.fail_if_overdue()?;
         let size = design.size_of(cell);
         let Some(place) = nearest_place(sites, size, aim(cell), &mut stack) else { break };
-        sites.block(crate::place::sites::Rect::at(place, size));
+        sites.block(crate::place::Rect::at(place, size));
         places.push(place);
     }
     Ok(places)

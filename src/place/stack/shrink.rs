@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::Result;
-use crate::place::sites::{Rect, Sites};
+use crate::place::Rect;
+use crate::place::sites::Sites;
 use crate::place::{CellKind, Design, MAX_ROWS, MAX_SITES, Row};
 use crate::runtime::{check, memory};
 

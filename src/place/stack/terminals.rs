@@ -6,7 +6,7 @@ use super::lattice::{Lattice, Occupancy, Spot};
 use super::{Arrangement, Stack, Terminal};
 use crate::Result;
 use crate::error::ensure;
-use crate::place::sites::Rect;
+use crate::place::Rect;
 use crate::runtime::Job;
 use crate::runtime::random::Random;
 

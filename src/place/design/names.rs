@@ -1,5 +1,7 @@
 //! Many short names in one buffer.
 
+use std::borrow::Cow;
+
 use crate::Result;
 use crate::runtime::memory;
 
@@ -12,6 +14,18 @@ pub(crate) struct Names {
 }
 
 impl Names {
+    pub fn of(names: &[&str]) -> Result<Self> {
+        let mut stored = Self::default();
+        names.iter().try_for_each(|name| stored.push(name))?;
+        Ok(stored)
+    }
+
+    /// The name at `index`, or else `prefix` and the index.
+    pub fn get_or_numbered(&self, prefix: char, index: usize) -> Cow<'_, str> {
+        let name = self.get(index).filter(|name| !name.is_empty());
+        name.map_or_else(|| format!("{prefix}{index}").into(), Cow::from)
+    }
+
     pub fn push(&mut self, name: &str) -> Result<()> {
         memory::reserve_text(&mut self.text, name.len())?;
         self.text.push_str(name);

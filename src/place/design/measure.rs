@@ -1,7 +1,6 @@
 //! Wirelength and area of a placement, exactly and in the design's own units.
 
-use super::sites::Rect;
-use super::{CellKind, Design};
+use super::{CellKind, Design, Rect};
 use crate::runtime::par;
 
 /// Lower-left corners, by axis and then by cell.
@@ -15,8 +14,11 @@ pub(crate) struct Hpwl {
 }
 
 impl Design {
+    /// A cell's width and height in its orientation.
+    #[inline]
     pub(crate) fn size_of(&self, cell: usize) -> [f64; 2] {
-        [self.cells.size[0][cell], self.cells.size[1][cell]]
+        let [width, height] = [self.cells.size[0][cell], self.cells.size[1][cell]];
+        if self.orientation(cell).is_turned() { [height, width] } else { [width, height] }
     }
 
     pub(crate) fn area_of(&self, cell: usize) -> f64 {
@@ -31,17 +33,26 @@ impl Design {
         (0..self.cell_count()).filter(|&cell| self.cells.kind[cell] == CellKind::Movable)
     }
 
+    pub(crate) fn io_pins(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.cell_count()).filter(|&cell| self.cells.kind[cell] == CellKind::IoPin)
+    }
+
     pub(crate) fn movable_area(&self) -> f64 {
         self.movable().map(|cell| self.area_of(cell)).sum()
     }
 
+    /// From the centre of the pin's cell, in the cell's orientation.
+    #[inline]
+    pub(crate) fn offset_of(&self, pin: usize) -> [f64; 2] {
+        let drawn = [self.nets.pin_offset[0][pin], self.nets.pin_offset[1][pin]];
+        self.orientation(self.nets.pin_cell[pin] as usize).apply(drawn)
+    }
+
+    #[inline]
     pub(crate) fn pin_at(&self, pin: usize, position: &Positions) -> [f64; 2] {
         let cell = self.nets.pin_cell[pin] as usize;
-        [0, 1].map(|axis| {
-            position[axis][cell]
-                + self.cells.size[axis][cell] / 2.0
-                + self.nets.pin_offset[axis][pin]
-        })
+        let (size, offset) = (self.size_of(cell), self.offset_of(pin));
+        [0, 1].map(|axis| position[axis][cell] + size[axis] / 2.0 + offset[axis])
     }
 
     pub(crate) fn hpwl_at(&self, position: &Positions) -> Hpwl {

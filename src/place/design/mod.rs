@@ -1,18 +1,30 @@
-//! A placement problem: cells, nets and rows, as flat arrays.
+//! A placement problem, whichever file or arrays it came from: cells and nets here, and masters
+//! and the floorplan beside them.
 
+mod floorplan;
+mod masters;
+pub(super) mod measure;
+mod names;
+mod orientation;
+mod rect;
+pub(super) mod verify;
+
+use std::any::Any;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Names;
+pub use self::floorplan::{Blockage, BlockageKind, Region, RegionKind, Row};
+pub(crate) use self::floorplan::{MAX_ROWS, MAX_SITES};
+use self::masters::Library;
+pub use self::masters::{Direction, Master, MasterKind, MasterPin, NONE, Rail, Symmetry};
+pub(crate) use self::names::Names;
+pub use self::orientation::Orientation;
+pub use self::rect::Rect;
 use crate::error::ensure;
-use crate::runtime::check::{self, MAX_COORDINATE, MAX_ITEMS};
+use crate::runtime::check::{self, MAX_ITEMS};
 use crate::runtime::memory;
 use crate::{Context, Result};
-
-/// The most rows in a design, and the most sites in a row.
-pub(crate) const MAX_ROWS: usize = 1 << 24;
-pub(crate) const MAX_SITES: u32 = 1 << 30;
 
 /// Whether a cell may move, and whether it blocks others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,50 +36,35 @@ pub enum CellKind {
     Fixed,
     /// It stays where it is and blocks nothing, like a pin above the cells.
     FixedNonBlocking,
-}
-
-/// A run of equally spaced sites. Several rows may share a level.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Row {
-    /// The left edge of the first site.
-    pub x: f64,
-    /// The bottom edge.
-    pub y: f64,
-    /// The height.
-    pub height: f64,
-    /// The distance from one site to the next.
-    pub site_width: f64,
-    /// The number of sites.
-    pub site_count: u32,
-}
-
-impl Row {
-    /// A row with its lower-left corner at (`x`, `y`).
-    pub fn new(x: f64, y: f64, height: f64, site_width: f64, site_count: u32) -> Self {
-        Self { x, y, height, site_width, site_count }
-    }
-
-    /// The right edge of the last site.
-    pub fn end(&self) -> f64 {
-        self.x + self.site_width * f64::from(self.site_count)
-    }
+    /// An IO pin, which the placer puts on one of the design's slots. It blocks nothing.
+    IoPin,
 }
 
 /// Arrays by axis (x, then y) and then by cell.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Cells {
+    /// As drawn, before any quarter turn.
     pub size: [Vec<f64>; 2],
     /// Lower-left corners.
     pub position: [Vec<f64>; 2],
     pub kind: Vec<CellKind>,
 }
 
+impl Cells {
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            size: copied_pair(&self.size)?,
+            position: copied_pair(&self.position)?,
+            kind: memory::copied(&self.kind)?,
+        })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Nets {
     pub offsets: Vec<u32>,
     pub pin_cell: Vec<u32>,
-    /// From the cell's centre, by axis and then by pin.
+    /// From the centre of the cell as drawn, by axis and then by pin.
     pub pin_offset: [Vec<f64>; 2],
     pub weight: Vec<f64>,
 }
@@ -79,6 +76,15 @@ impl Default for Nets {
 }
 
 impl Nets {
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            offsets: memory::copied(&self.offsets)?,
+            pin_cell: memory::copied(&self.pin_cell)?,
+            pin_offset: copied_pair(&self.pin_offset)?,
+            weight: memory::copied(&self.weight)?,
+        })
+    }
+
     pub fn pins(&self, net: usize) -> Range<usize> {
         self.offsets[net] as usize..self.offsets[net + 1] as usize
     }
@@ -87,6 +93,7 @@ impl Nets {
 /// A placement problem. Set its cells first, then its nets and rows; or read it from a file.
 ///
 /// Clones share their arrays, so they are cheap.
+//  An array by cell or by pin that was never set is empty, which stands for its default.
 #[derive(Clone, Debug)]
 pub struct Design {
     pub(crate) context: Context,
@@ -95,8 +102,25 @@ pub struct Design {
     pub(crate) rows: Arc<Vec<Row>>,
     pub(crate) cell_names: Arc<Names>,
     pub(crate) net_names: Arc<Names>,
-    /// Each cell's orientation in the file it came from, kept only to be written back.
-    pub(crate) orientations: Arc<Vec<u8>>,
+    pub(crate) orientations: Arc<Vec<Orientation>>,
+    /// False for a cell that has no position yet.
+    pub(crate) placed: Arc<Vec<bool>>,
+    pub(crate) library: Arc<Library>,
+    pub(crate) master_names: Arc<Names>,
+    pub(crate) master_pin_names: Arc<Names>,
+    pub(crate) cell_masters: Arc<Vec<u32>>,
+    pub(crate) net_pins: Arc<Vec<u32>>,
+    pub(crate) die_area: Option<Rect>,
+    pub(crate) regions: Arc<Vec<Region>>,
+    pub(crate) region_names: Arc<Names>,
+    pub(crate) cell_regions: Arc<Vec<u32>>,
+    pub(crate) blockages: Arc<Vec<Blockage>>,
+    /// For the few cells that have one, in their order.
+    pub(crate) halos: Arc<Vec<(u32, [f64; 4])>>,
+    pub(crate) pin_slots: Arc<Vec<[f64; 2]>>,
+    pub(crate) units_per_micron: Option<f64>,
+    /// What a reader keeps of its file for its writer. The engines never look inside.
+    pub(crate) source: Option<Arc<dyn Any + Send + Sync>>,
     pub(super) dies: Option<Arc<super::dies::Dies>>,
 }
 
@@ -111,12 +135,28 @@ impl Design {
             cell_names: Arc::default(),
             net_names: Arc::default(),
             orientations: Arc::default(),
+            placed: Arc::default(),
+            library: Arc::default(),
+            master_names: Arc::default(),
+            master_pin_names: Arc::default(),
+            cell_masters: Arc::default(),
+            net_pins: Arc::default(),
+            regions: Arc::default(),
+            region_names: Arc::default(),
+            cell_regions: Arc::default(),
+            blockages: Arc::default(),
+            halos: Arc::default(),
+            pin_slots: Arc::default(),
+            die_area: None,
+            units_per_micron: None,
+            source: None,
             dies: None,
         }
     }
 
     /// Replaces the cells. `position` holds lower-left corners, and is all zeros when `None`;
-    /// `kind` is all movable when `None`. Nets and names are kept only if the count is unchanged.
+    /// `kind` is all movable when `None`. Every cell then counts as placed. The nets, and the
+    /// cells' names, orientations, masters, regions and halos, are kept only if the count is unchanged.
     pub fn set_cells(
         &mut self,
         size: [&[f64]; 2],
@@ -134,9 +174,11 @@ impl Design {
             kind: kind.map_or_else(|| memory::filled(count, CellKind::Movable), memory::copied)?,
         };
         if count != self.cell_count() {
-            *self = Self { rows: self.rows.clone(), ..Self::new(&self.context) };
+            (self.nets, self.net_names, self.net_pins, self.cell_names) = Default::default();
+            (self.orientations, self.cell_masters, self.cell_regions) = Default::default();
+            (self.halos, self.source) = Default::default();
         }
-        (self.cells, self.dies) = (Arc::new(cells), None);
+        (self.cells, self.placed, self.dies) = (Arc::new(cells), Arc::default(), None);
         Ok(())
     }
 
@@ -161,21 +203,7 @@ impl Design {
             pin_offset: coordinates_or_zero(["pin_dx", "pin_dy"], pin_offset, pins)?,
             weight: weight.map_or_else(|| memory::filled(count, 1.0), memory::copied)?,
         });
-        (self.net_names, self.dies) = (Arc::default(), None);
-        Ok(())
-    }
-
-    /// Replaces the rows, which may come in any order but must not overlap.
-    pub fn set_rows(&mut self, rows: &[Row]) -> Result<()> {
-        check::at_most("row_count", rows.len(), MAX_ROWS)?;
-        let must_be = "a row of at most 2^30 sites with a positive height and site width, \
-                       within 1e15 of the origin";
-        check::each("row", rows, must_be, |row| {
-            let edges = [row.x, row.y, row.end(), row.y + row.height];
-            let sized = row.height > 0.0 && row.site_width > 0.0 && row.site_count <= MAX_SITES;
-            sized && edges.iter().all(|edge| edge.abs() <= MAX_COORDINATE)
-        })?;
-        (self.rows, self.dies) = (Arc::new(memory::copied(rows)?), None);
+        (self.net_names, self.net_pins, self.dies) = Default::default();
         Ok(())
     }
 
@@ -200,6 +228,56 @@ impl Design {
         Ok(())
     }
 
+    /// Names the nets, for messages and for the host's own use.
+    pub fn set_net_names(&mut self, names: &[&str]) -> Result<()> {
+        check::length("names", names.len(), self.net_count())?;
+        self.net_names = Arc::new(Names::of(names)?);
+        Ok(())
+    }
+
+    /// Turns and mirrors the cells. Sizes and pin offsets stay those of the cells as drawn.
+    pub fn set_orientations(&mut self, orientations: &[Orientation]) -> Result<()> {
+        check::length("orientation", orientations.len(), self.cell_count())?;
+        self.orientations = Arc::new(memory::copied(orientations)?);
+        Ok(())
+    }
+
+    /// Says which movable cells and IO pins have a position yet. Fixed cells always have one.
+    pub fn set_placed(&mut self, placed: &[bool]) -> Result<()> {
+        check::length("placed", placed.len(), self.cell_count())?;
+        let is_fixed = |kind| matches!(kind, CellKind::Fixed | CellKind::FixedNonBlocking);
+        let flags =
+            placed.iter().zip(&self.cells.kind).map(|(&flag, &kind)| flag || is_fixed(kind));
+        self.placed = Arc::new(memory::collected(flags)?);
+        Ok(())
+    }
+
+    /// Says how many of the design's units make a micron. Only summaries and pictures use it.
+    pub fn set_units_per_micron(&mut self, units: Option<f64>) -> Result<()> {
+        if let Some(units) = units {
+            let is_valid = units > 0.0 && units <= check::MAX_COORDINATE;
+            ensure!(is_valid, Argument, "units is {units}; it must be above 0 and at most 1e15");
+        }
+        self.units_per_micron = units;
+        Ok(())
+    }
+
+    /// How many of the design's units make a micron, if that is known.
+    pub fn units_per_micron(&self) -> Option<f64> {
+        self.units_per_micron
+    }
+
+    /// How a cell is turned and mirrored.
+    #[inline]
+    pub fn orientation(&self, cell: usize) -> Orientation {
+        self.orientations.get(cell).copied().unwrap_or_default()
+    }
+
+    /// False for a cell that has no position yet.
+    pub fn is_placed(&self, cell: usize) -> bool {
+        self.placed.get(cell) != Some(&false)
+    }
+
     /// The number of cells, fixed ones included.
     pub fn cell_count(&self) -> usize {
         self.cells.kind.len()
@@ -210,7 +288,7 @@ impl Design {
         self.nets.weight.len()
     }
 
-    /// The cells' widths and heights.
+    /// The cells' widths and heights as drawn, before any quarter turn.
     pub fn cell_sizes(&self) -> [&[f64]; 2] {
         self.cells.size.each_ref().map(Vec::as_slice)
     }
@@ -227,13 +305,12 @@ impl Design {
 
     /// A cell's name; `c` and its index if it has none.
     pub fn cell_name(&self, cell: usize) -> Cow<'_, str> {
-        self.cell_names.get(cell).map_or_else(|| format!("c{cell}").into(), Cow::from)
+        self.cell_names.get_or_numbered('c', cell)
     }
 
     /// A net's name; `n` and its index if it has none.
     pub fn net_name(&self, net: usize) -> Cow<'_, str> {
-        let name = self.net_names.get(net).filter(|name| !name.is_empty());
-        name.map_or_else(|| format!("n{net}").into(), Cow::from)
+        self.net_names.get_or_numbered('n', net)
     }
 
     /// Where each net's pins start, and after that the number of pins.
@@ -251,15 +328,23 @@ impl Design {
         &self.nets.pin_cell
     }
 
-    /// Each pin's offset from its cell's centre, in x and in y.
+    /// Each pin's offset from the centre of its cell as drawn, in x and in y.
     pub fn pin_offsets(&self) -> [&[f64]; 2] {
         self.nets.pin_offset.each_ref().map(Vec::as_slice)
     }
+}
 
-    /// The rows, in the order they were given.
-    pub fn rows(&self) -> &[Row] {
-        &self.rows
-    }
+pub(super) fn copied_pair([x, y]: &[Vec<f64>; 2]) -> Result<[Vec<f64>; 2]> {
+    Ok([memory::copied(x)?, memory::copied(y)?])
+}
+
+fn index_in(indices: &[u32], at: usize) -> Option<usize> {
+    indices.get(at).filter(|&&index| index != NONE).map(|&index| index as usize)
+}
+
+fn check_indices_or_none(name: &str, values: &[u32], count: usize) -> Result<()> {
+    let must_be = format!("below {count}, or {NONE} for none");
+    check::each(name, values, &must_be, |value| (value as usize) < count || value == NONE)
 }
 
 fn coordinates_or_zero(
