@@ -28,6 +28,11 @@ pub(crate) struct Text {
 
 impl Text {
     pub fn read(path: &Path) -> Result<Self> {
+        Self::decode(path.display().to_string(), Self::read_bytes(path)?)
+    }
+
+    /// A file's bytes after decompression.
+    pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         let name = path.display().to_string();
         let file = match std::fs::File::open(path) {
             Ok(file) => file,
@@ -36,7 +41,7 @@ impl Text {
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         ensure!(size <= MAX_TEXT_BYTES, Limit, "{name}: {size} bytes is past the limit of 16 GiB");
         match read_all(&name, file, size as usize)? {
-            Ok(bytes) => Self::decode(name, bytes),
+            Ok(bytes) => decompress(&name, bytes),
             Err(cause) => fail!(Io, "{name}: cannot read: {cause}"),
         }
     }

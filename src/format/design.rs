@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::{Text, bookshelf, dies, replace_file};
+use super::{Text, bookshelf, dies, lefdef, replace_file};
+use crate::error::ensure;
 use crate::place::{CellKind, Design, Placer, Stacked};
 use crate::{Context, Result};
 
@@ -11,6 +12,13 @@ use crate::{Context, Result};
 pub fn read_design(context: &Context, path: &Path) -> Result<Design> {
     let text = Text::read(path)?;
     text.check_not_empty()?;
+    ensure!(
+        !lefdef::is_lef_or_def(text.content()),
+        Format,
+        "{}: it is LEF or DEF; give the DEF file with its LEF files, to plk_design_read_lefdef or \
+         with --lef",
+        text.name()
+    );
     if dies::is_of_dies(&text)? {
         dies::parse(context, &text)
     } else {
@@ -18,10 +26,11 @@ pub fn read_design(context: &Context, path: &Path) -> Result<Design> {
     }
 }
 
-/// Writes the placer's current placement: a flat one as a Bookshelf `.pl` file, two dies in the
-/// ICCAD 2022 format, and tiers in placekit's own.
+/// Writes the placer's current placement: a flat one as DEF if the design came from that and else
+/// as a Bookshelf `.pl` file, two dies in the ICCAD 2022 format, and tiers in placekit's own.
 pub fn write_placement(placer: &Placer, path: &Path) -> Result<()> {
     match placer.stacked() {
+        None if lefdef::is_from_def(placer.design()) => lefdef::write(placer, path),
         None => bookshelf::write_placement(placer.design(), placer.positions(), path),
         Some(stacked) if stacked.stack.rules.is_some() => dies::write(stacked, path),
         Some(stacked) => write_tiers(stacked, path),

@@ -1,4 +1,4 @@
-//! Readers and writers, one module a file format, over one shared line reader.
+//! Readers and writers, one module a file format. All but LEF and DEF share one line reader.
 
 mod decode;
 mod design;
@@ -11,6 +11,7 @@ mod table;
 pub mod bookshelf;
 pub mod boxes;
 pub mod graph;
+pub mod lefdef;
 
 pub mod routing;
 

@@ -24,7 +24,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Place the cells of a Bookshelf design
+    /// Place the cells of a LEF/DEF or Bookshelf design
     Place(place::Args),
     /// Place cells on two bonded dies, or on tiers
     Place3d(place3d::Args),
