@@ -56,10 +56,12 @@ impl Frame {
     }
 
     /// Moves `cell` so that its centre is at `center`.
+    #[inline]
     pub fn put(&self, design: &Design, cell: usize, center: [f32; 2], position: &mut Positions) {
+        let size = design.size_of(cell);
         for axis in 0..2 {
             let middle = self.origin[axis] + f64::from(center[axis]) * self.unit;
-            position[axis][cell] = middle - design.size_of(cell)[axis] / 2.0;
+            position[axis][cell] = middle - size[axis] / 2.0;
         }
     }
 }
@@ -181,7 +183,12 @@ impl Netlist {
         let mut netlist =
             Self::with_capacity(cells.len(), design.net_count(), nets.pin_cell.len())?;
         for net in 0..design.net_count() {
-            netlist.pins.extend(nets.pins(net).map(|pin| {
+            // A cell that neither moves nor has a position yet pulls on nothing.
+            let counts = |&pin: &usize| {
+                let cell = nets.pin_cell[pin] as usize;
+                design.is_placed(cell) || (index[cell] as usize) < cells.len()
+            };
+            netlist.pins.extend(nets.pins(net).filter(counts).map(|pin| {
                 let cell = index[nets.pin_cell[pin] as usize];
                 let offset = if (cell as usize) < cells.len() {
                     frame.lengths(design.offset_of(pin))

@@ -10,7 +10,7 @@ use crate::error::ensure;
 use crate::runtime::{check, memory};
 
 /// The clearance on each side of each cell, in whole sites; empty when there is none.
-#[derive(Clone, Default)]
+#[derive(Default, PartialEq)]
 pub(super) struct Padding(Vec<f64>);
 
 impl Padding {
@@ -37,14 +37,17 @@ impl Padding {
         self.0.is_empty()
     }
 
-    /// The design with its cells widened about their centres, so that pins stay where they are.
-    pub fn widen(&self, design: &Design) -> Design {
-        let mut widened = design.clone();
+    /// Widens the cells about their centres, so that pins stay where they are.
+    pub fn widen(&self, design: &mut Design) -> Result<()> {
         if !self.0.is_empty() {
-            let widths = &mut Arc::make_mut(&mut widened.cells).size[0];
-            widths.iter_mut().zip(&self.0).for_each(|(width, side)| *width += 2.0 * side);
+            let mut cells = design.cells.try_clone()?;
+            for (cell, side) in self.0.iter().enumerate() {
+                cells.position[0][cell] -= side;
+                cells.size[usize::from(design.orientation(cell).is_turned())][cell] += 2.0 * side;
+            }
+            design.cells = Arc::new(cells);
         }
-        widened
+        Ok(())
     }
 
     /// From the cells' corners to those of the widened ones.

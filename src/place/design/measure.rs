@@ -1,7 +1,8 @@
 //! Wirelength and area of a placement, exactly and in the design's own units.
 
-use super::{CellKind, Design, Rect};
-use crate::runtime::par;
+use super::{CellKind, Design, Orientation, Rect};
+use crate::Result;
+use crate::runtime::{memory, par};
 
 /// Lower-left corners, by axis and then by cell.
 pub(crate) type Positions = [Vec<f64>; 2];
@@ -31,6 +32,20 @@ impl Design {
 
     pub(crate) fn movable(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.cell_count()).filter(|&cell| self.cells.kind[cell] == CellKind::Movable)
+    }
+
+    pub(crate) fn movable_cells(&self) -> Result<Vec<u32>> {
+        let mut cells = memory::reserved(self.cell_count())?;
+        cells.extend(self.movable().map(|cell| cell as u32));
+        Ok(cells)
+    }
+
+    pub(crate) fn all_orientations(&self) -> Result<Vec<Orientation>> {
+        memory::collected((0..self.cell_count()).map(|cell| self.orientation(cell)))
+    }
+
+    pub(crate) fn area_of_all(&self, cells: &[u32]) -> f64 {
+        cells.iter().fold(0.0, |sum, &cell| sum + self.area_of(cell as usize))
     }
 
     pub(crate) fn io_pins(&self) -> impl Iterator<Item = usize> + Clone {

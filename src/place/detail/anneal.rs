@@ -5,22 +5,33 @@ use rand::Rng;
 
 use super::board::Board;
 use super::crowding::Crowding;
-use super::edit::MOST_EDITED;
 use super::metric::Metric;
-use super::moves::{Dice, Mover, Seat};
+use super::moves::{Mover, NO_CELL, RandomBits};
+use super::relocate::{Relocator, nearest_gap};
 use super::tile::Tile;
-use super::wires::Wires;
+use super::wires::{Pose, Wires};
+use crate::place::lines::SlotAt;
+use crate::runtime::Job;
 use crate::runtime::random::Random;
 use crate::simd::{self, dispatch};
 
 /// The price of a cell's worth of area past the target density, in cell sides of wire.
 const EXCESS_PRICE: f32 = 20.0;
+/// A cell this many cell sides from where its nets are shortest is beyond the reach of a tile.
+const FAR: f32 = 8.0;
+/// The most cells that one move may shift.
+const MOST_MOVED: usize = 48;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Shift,
     Reorder,
+    Mirror,
+    /// To a level nearby.
     Hop,
+    /// The same by the general move, which can push tall cells.
+    Relocate,
+    /// To another tier.
     Climb,
     /// Towards where the cell's nets are shortest.
     Seek,
@@ -28,10 +39,11 @@ enum Kind {
 
 struct Annealer<'a, M: Metric<N>, const N: usize> {
     mover: Mover<'a>,
+    relocator: Relocator,
     wires: Wires<'a, M, N>,
     crowding: Option<Crowding>,
-    /// The cells of the move in hand, and their old corners.
-    moved: [(u32, [f32; N]); 2 * MOST_EDITED],
+    /// The cells of the move in hand, and their old poses.
+    moved: [(u32, Pose<N>); MOST_MOVED],
     edges: [Vec<f32>; 2],
 }
 
@@ -43,17 +55,45 @@ pub(super) fn anneal<M: Metric<N>, const N: usize>(
     temperatures: &mut dyn Iterator<Item = f32>,
     random: &mut Random,
 ) {
-    let mut annealer = Annealer {
-        wires: Wires::new(tile, board, metric),
-        crowding: board.crowding.as_ref().map(|all| all.part(tile.bounds())),
-        mover: Mover::new(tile, board),
-        moved: [(0, [0.0; N]); 2 * MOST_EDITED],
-        edges: Default::default(),
-    };
+    let mut annealer = Annealer::new(tile, board, metric);
     dispatch!(simd::level(), simd => annealer.run(simd, temperatures, random));
+    annealer.finish();
 }
 
-impl<M: Metric<N>, const N: usize> Annealer<'_, M, N> {
+/// Takes each cell that is far from its nets to the nearest gap there, if that is shorter.
+pub(super) fn fetch_far_cells<M: Metric<N>, const N: usize>(
+    tile: &mut Tile,
+    board: &Board,
+    metric: &M,
+    job: &Job,
+) {
+    let mut annealer = Annealer::new(tile, board, metric);
+    dispatch!(simd::level(), simd => annealer.fetch_far_cells(simd, job));
+    annealer.finish();
+}
+
+impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
+    fn new(tile: &'a mut Tile, board: &'a Board, metric: &'a M) -> Self {
+        Self {
+            wires: Wires::new(tile, board, metric),
+            crowding: board.crowding.as_ref().map(|all| all.part(tile.bounds())),
+            mover: Mover::new(tile, board),
+            relocator: Relocator::default(),
+            moved: [(0, Pose::ORIGIN); MOST_MOVED],
+            edges: Default::default(),
+        }
+    }
+
+    fn finish(self) {
+        let poses = (0..).map(|cell| self.wires.pose(cell));
+        self.mover
+            .tile
+            .mirrors
+            .iter_mut()
+            .zip(poses)
+            .for_each(|(mirrors, pose)| *mirrors = pose.mirrors);
+    }
+
     #[inline(always)]
     fn run<S: Simd>(
         &mut self,
@@ -62,105 +102,230 @@ impl<M: Metric<N>, const N: usize> Annealer<'_, M, N> {
         random: &mut Random,
     ) {
         self.wires.measure(simd);
-        let luck: [f32; 256] = std::array::from_fn(|index| -((index as f32 + 0.5) / 256.0).ln());
-
+        // A move is taken if it costs less than the temperature times one of these.
+        let thresholds: [f32; 256] =
+            std::array::from_fn(|index| -((index as f32 + 0.5) / 256.0).ln());
+        let is_uneven = !M::HAS_TIERS && self.mover.tile.is_uneven;
+        let mirror_odds = crate::place::knob("MO", 2.0) as usize;
+        let relocs = crate::place::knob("RL", 4.0) as usize;
+        let mirrors = crate::place::knob("MK", 3.0) as usize;
         for (sweep, temperature) in temperatures.enumerate() {
-            for level in 0..self.mover.tile.levels.len() {
-                for line in self.mover.tile.levels[level].clone() {
-                    // One kind of move for a whole line keeps the branches predictable.
-                    let kind = match Dice(random.next_u64()).below(32, 5) {
-                        _ if sweep == 0 => Kind::Seek,
-                        0..5 => Kind::Shift,
-                        5..12 => Kind::Reorder,
-                        12..22 if M::HAS_TIERS => Kind::Climb,
-                        _ => Kind::Hop,
-                    };
-                    let mut index = 1;
-                    while index + 1 < self.mover.tile.lines[line].slots.len() {
-                        let dice = &mut Dice(random.next_u64());
-                        if let Some(edits) = self.propose(kind, level, (line, index), dice) {
-                            self.attempt(simd, edits, temperature * luck[dice.below(256, 8)]);
-                        }
-                        index += 1;
+            for line in 0..self.mover.tile.lines.all.len() {
+                // One kind of move for a whole line keeps the branches predictable.
+                let kind = match RandomBits(random.next_u64()).below(32, 5) {
+                    _ if sweep == 0 => Kind::Seek,
+                    0..5 => Kind::Shift,
+                    5..12 => Kind::Reorder,
+                    12..22 if M::HAS_TIERS => Kind::Climb,
+                    n if M::MIRRORS && n < 12 + mirrors => Kind::Mirror,
+                    n if is_uneven && n >= 32 - relocs => Kind::Relocate,
+                    _ => Kind::Hop,
+                };
+                let mut index = 0;
+                while index + 2 < self.mover.tile.lines.all[line].slots.len() {
+                    index += 1;
+                    let (at, slot) = ((line, index), self.mover.tile.lines.all[line].slots[index]);
+                    let bits = &mut RandomBits(random.next_u64());
+                    let allowance = temperature * thresholds[bits.below(256, 8)];
+                    if !slot.is_corner() {
+                        continue;
                     }
+                    let mirrors = M::MIRRORS
+                        && (kind == Kind::Mirror
+                            || kind != Kind::Shift && bits.below(8, 3) < mirror_odds);
+                    let mirrored = if mirrors && self.mover.may_mirror(slot.cell) {
+                        slot.cell
+                    } else {
+                        NO_CELL
+                    };
+                    let count = if kind == Kind::Mirror {
+                        (mirrored != NO_CELL)
+                            .then(|| self.stage(0, mirrored, at.0, slot.site, None, mirrored))
+                    } else if !M::HAS_TIERS && (kind == Kind::Relocate || !slot.is_loose()) {
+                        self.relocate(kind, at, mirrored, bits)
+                    } else {
+                        self.edit(kind, at, mirrored, bits)
+                    };
+                    self.decide(simd, count, allowance);
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn propose(&mut self, kind: Kind, level: usize, seat: Seat, dice: &mut Dice) -> Option<usize> {
-        let target = match kind {
-            Kind::Shift => return self.mover.shift(seat, dice),
-            Kind::Reorder => return self.mover.reorder(seat, dice),
-            Kind::Hop => self.mover.hop(level, seat, dice),
-            Kind::Climb => self.mover.climb(seat, dice),
-            Kind::Seek => self.seek(seat, dice),
-        }?;
-        if M::HAS_TIERS {
-            self.mover.exchange::<true>(seat, target, dice)
-        } else {
-            self.mover.exchange::<false>(seat, target, dice)
+    fn fetch_far_cells<S: Simd>(&mut self, simd: S, job: &Job) {
+        self.wires.measure(simd);
+        let far = crate::place::knob("FAR", FAR.into()) as f32 * self.mover.board.typical_side;
+        for line in (0..self.mover.tile.lines.all.len())
+            .take_while(|line| line % 16 > 0 || !job.should_stop())
+        {
+            let mut index = 1;
+            while let Some(&slot) = self.mover.tile.lines.all[line].slots.get(index) {
+                let (at, count) = ((line, index), self.mover.tile.lines.all[line].slots.len());
+                if slot.is_corner() {
+                    let (corner, best) = (self.mover.corner_of(at), self.best_corner(at));
+                    let distance = (best[0] - corner[0]).abs() + (best[1] - corner[1]).abs();
+                    let width = self.mover.size_of(slot.cell)[0];
+                    let gap = (distance > far)
+                        .then(|| nearest_gap(self.mover.tile, best, width, distance - far / 2.0));
+                    if let Some(target) = gap.flatten() {
+                        let count = self.relocate_to(at, target, false, NO_CELL);
+                        self.decide(simd, count, 0.0);
+                    }
+                }
+                index += usize::from(self.mover.tile.lines.all[line].slots.len() >= count);
+            }
         }
     }
 
-    fn seek(&mut self, seat: Seat, dice: &mut Dice) -> Option<(usize, f32)> {
-        let line = &self.mover.tile.lines[seat.0];
-        let best = self.wires.best_corner(
-            line.slots[seat.1].cell,
-            self.mover.corner_of(seat),
-            &mut self.edges,
-        );
-        let [x, y] = best.map(|at| at + dice.signed());
-        Some((self.mover.tile.level_near(line.tier, y)?, x))
-    }
-
-    /// Makes the first `count` edits if they lengthen the wires by no more than `allowance`.
+    /// Plans a move of loose cells, and stages them. Returns how many they are.
     #[inline(always)]
-    fn attempt<S: Simd>(&mut self, simd: S, count: usize, allowance: f32) {
-        let mut total = 0;
-        for edit in &self.mover.edits[..count] {
-            let line = &self.mover.tile.lines[edit.line];
-            for slot in edit.slots() {
-                let new = self.wires.metric.corner(line.corner(slot.site), line.tier);
-                self.moved[total] =
-                    (slot.cell, std::mem::replace(&mut self.wires.corner[slot.cell as usize], new));
-                total += 1;
+    fn edit(
+        &mut self,
+        kind: Kind,
+        at: SlotAt,
+        mirrored: u32,
+        bits: &mut RandomBits,
+    ) -> Option<usize> {
+        let edits = match kind {
+            Kind::Shift => self.mover.shift(at, bits),
+            Kind::Reorder => self.mover.reorder(at, bits),
+            _ => {
+                let target = match kind {
+                    Kind::Climb => self.mover.climb(at, bits),
+                    Kind::Seek => self.seek(at, bits),
+                    _ => self.mover.hop(at, bits),
+                }?;
+                match M::HAS_TIERS {
+                    true => self.mover.exchange::<true>(at, target, bits),
+                    false => self.mover.exchange::<false>(at, target, bits),
+                }
+            }
+        }?;
+        let mut count = 0;
+        for edit in 0..edits {
+            let line = self.mover.edits[edit].line;
+            let upside_down =
+                if M::MIRRORS { self.mover.tile.info[line].upside_down } else { None };
+            for index in 0..self.mover.edits[edit].slots().len() {
+                let slot = self.mover.edits[edit].slots()[index];
+                count = self.stage(count, slot.cell, line, slot.site, upside_down, mirrored);
             }
         }
-        let mut cost = self.wires.price(simd, &self.moved[..total]);
-        if self.crowding.is_some() {
-            cost += self.crowd(total, 1.0) * EXCESS_PRICE / self.mover.board.typical_side;
-        }
-        let added_area = std::mem::take(&mut self.mover.added_area);
-        if cost <= allowance {
-            self.wires.accept(simd, &self.moved[..total]);
-            let tile = &mut *self.mover.tile;
-            for edit in &self.mover.edits[..count] {
-                edit.apply(&mut tile.lines[edit.line].slots);
-            }
-            (0..2).for_each(|tier| tile.added_area[tier] += added_area[tier]);
-        } else {
-            if self.crowding.is_some() {
-                self.crowd(total, -1.0);
-            }
-            for &(cell, old) in &self.moved[..total] {
-                self.wires.corner[cell as usize] = old;
-            }
-        }
+        self.mover.planned = edits;
+        Some(count)
     }
 
-    /// Counts the move of `total` cells in the density bins, or with a `sign` of -1 takes it
-    /// back. Returns the excess it adds.
-    fn crowd(&mut self, total: usize, sign: f32) -> f32 {
-        let Some(crowding) = &mut self.crowding else { return 0.0 };
-        let Mover { tile, board, .. } = &self.mover;
-        let added = |&(cell, old): &(u32, [f32; N])| {
-            let [width, height] = board.technologies[0].size[tile.cells[cell as usize] as usize];
-            let new = self.wires.corner[cell as usize];
-            crowding.give([old[0], old[1]], width, sign * height, height)
-                + crowding.give([new[0], new[1]], width, -sign * height, height)
+    /// Makes a general move, and stages its cells. Returns how many they are.
+    fn relocate(
+        &mut self,
+        kind: Kind,
+        at: SlotAt,
+        mirrored: u32,
+        bits: &mut RandomBits,
+    ) -> Option<usize> {
+        let target = match kind {
+            Kind::Seek => self.seek(at, bits)?,
+            Kind::Shift | Kind::Reorder => self.mover.along_row(at, kind == Kind::Reorder, bits),
+            _ => self.mover.hop(at, bits)?,
         };
-        self.moved[..total].iter().map(added).sum()
+        let trades = kind != Kind::Shift && bits.below(4, 2) > 0;
+        self.relocate_to(at, target, trades, mirrored)
+    }
+
+    fn relocate_to(
+        &mut self,
+        at: SlotAt,
+        (level, x): (usize, f32),
+        trades: bool,
+        mirrored: u32,
+    ) -> Option<usize> {
+        let Mover { tile, board, .. } = &mut self.mover;
+        let x = board.frame.origin[0] + f64::from(x) * board.frame.unit;
+        if self.relocator.relocate(tile, board, at, (level, x), trades).is_none()
+            || self.relocator.moved.len() > MOST_MOVED
+        {
+            tile.lines.undo();
+            return None;
+        }
+        let mut count = 0;
+        for index in 0..self.relocator.moved.len() {
+            let super::relocate::Moved { cell, line, site, upside_down } =
+                self.relocator.moved[index];
+            // A cell that moves twice keeps its first entry, which has its old pose.
+            if self.moved[..count].iter().any(|&(other, _)| other == cell) {
+                self.stage(count, cell, line, site, upside_down, NO_CELL);
+            } else {
+                count = self.stage(count, cell, line, site, upside_down, mirrored);
+            }
+        }
+        Some(count)
+    }
+
+    /// Gives a cell its new pose as entry `index` of the move, and returns the next index.
+    #[inline(always)]
+    fn stage(
+        &mut self,
+        index: usize,
+        cell: u32,
+        line: usize,
+        site: i32,
+        upside_down: Option<bool>,
+        mirrored: u32,
+    ) -> usize {
+        let old = self.wires.pose(cell);
+        let tier = if M::HAS_TIERS { self.mover.tile.info[line].tier } else { 0 };
+        let mirrors = upside_down.map_or(old.mirrors, |down| old.mirrors & 1 | u8::from(down) << 1)
+            ^ u8::from(cell == mirrored);
+        let size = if M::MIRRORS { self.mover.size_of(cell) } else { [0.0; 2] };
+        let corner = self.mover.tile.lines.all[line].corner(site);
+        self.wires.set_pose(cell, Pose::new(self.wires.metric, (corner, size), tier, mirrors));
+        self.moved[index] = (cell, old);
+        index + 1
+    }
+
+    fn best_corner(&mut self, at: SlotAt) -> [f32; 2] {
+        let cell = self.mover.tile.lines.all[at.0].slots[at.1].cell;
+        self.wires.best_corner(
+            cell,
+            (self.mover.corner_of(at), self.mover.size_of(cell)),
+            &mut self.edges,
+        )
+    }
+
+    fn seek(&mut self, at: SlotAt, bits: &mut RandomBits) -> Option<(usize, f32)> {
+        let [x, y] = self.best_corner(at).map(|at| at + bits.signed());
+        Some((self.mover.tile.level_near(self.mover.tile.info[at.0].tier, y)?, x))
+    }
+
+    /// Keeps a move of `count` staged cells if it lengthens the wires by no more than `allowance`.
+    #[inline(always)]
+    fn decide<S: Simd>(&mut self, simd: S, count: Option<usize>, allowance: f32) {
+        let Some(count) = count else { return };
+        let mut cost = self.wires.price(simd, &self.moved[..count]);
+        if self.crowding.is_some() {
+            cost += self.crowd(count, 1.0) * EXCESS_PRICE / self.mover.board.typical_side;
+        }
+        if cost <= allowance {
+            self.wires.accept(simd, &self.moved[..count]);
+            return self.mover.commit();
+        }
+        if self.crowding.is_some() {
+            self.crowd(count, -1.0);
+        }
+        self.moved[..count].iter().for_each(|&(cell, old)| self.wires.set_pose(cell, old));
+        self.mover.undo();
+    }
+
+    /// Counts the move of `count` cells in the density bins, or with a `sign` of -1 takes it
+    /// back. Returns the excess it adds.
+    fn crowd(&mut self, count: usize, sign: f32) -> f32 {
+        let Some(crowding) = &mut self.crowding else { return 0.0 };
+        let added = |&(cell, old): &(u32, Pose<N>)| {
+            let size @ [width, height] = self.mover.size_of(cell);
+            crowding.give(old.corner(size), width, sign * height, height)
+                + crowding.give(self.wires.pose(cell).corner(size), width, -sign * height, height)
+        };
+        self.moved[..count].iter().map(added).sum()
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::place::netlist::Frame;
-use crate::place::sites::Sites;
+use crate::place::sites::{Room, Sites};
 use crate::runtime::memory;
 
 /// The side of a bin, in rows or in cells, whichever is larger.
@@ -34,9 +34,14 @@ impl Crowding {
         let window = frame.extent.map(|length| 0..((length / side).ceil() as usize).max(1));
         let room = memory::filled(window[0].len() * window[1].len(), 0.0)?;
         let mut crowding = Self { side, window, capacity: Vec::new(), room };
-        for rect in sites.free_rects() {
-            let [width, height] = frame.lengths(rect.extent());
-            crowding.give(frame.point(rect.lo), width, height * density as f32, height);
+        for patch in Room::capped(sites, density)?.patches {
+            let [width, height] = frame.lengths(patch.rect.extent());
+            crowding.give(
+                frame.point(patch.rect.lo),
+                width,
+                height * (patch.share * density) as f32,
+                height,
+            );
         }
         crowding.capacity = memory::copied(&crowding.room)?;
         Ok(crowding)

@@ -1,8 +1,8 @@
-//! Changes to one line of cells, and whether there is room for them.
+//! Changes to the loose cells of one line, and whether there is room for them.
 
 use std::ops::Range;
 
-use super::tile::Slot;
+use crate::place::lines::Slot;
 
 /// The most neighbours that a move pushes aside, on each side.
 pub(super) const MOST_PUSHED: usize = 3;
@@ -27,7 +27,7 @@ impl Edit {
     /// Adds a cell of `width` at `site`, and returns where it ends.
     #[inline(always)]
     pub fn push(&mut self, cell: u32, site: i32, width: i32) -> i32 {
-        self.slots[self.count] = Slot { site, end: site + width, cell };
+        self.slots[self.count] = Slot { site, end: site + width, cell, ties: 0 };
         self.count += 1;
         site + width
     }
@@ -40,7 +40,7 @@ impl Edit {
     /// Puts `run`, as cells and widths, at `site` in place of the replaced slots, and pushes
     /// their neighbours aside. There must be room.
     #[inline(always)]
-    pub fn seat(&mut self, slots: &[Slot], run: impl Iterator<Item = (u32, i32)>, site: i32) {
+    pub fn put(&mut self, slots: &[Slot], run: impl Iterator<Item = (u32, i32)>, site: i32) {
         let (Range { start: mut first, end: mut last }, mut edge) = (self.replaced.clone(), site);
         while slots[first - 1].end > edge {
             first -= 1;
@@ -69,14 +69,19 @@ impl Edit {
     }
 }
 
-/// The sites that open up in place of `hole` if up to `pushed` neighbours give way on each side.
+/// The sites that open up in place of `hole` if up to `pushed` loose neighbours give way on each side.
 #[inline(always)]
 pub(super) fn opening(slots: &[Slot], hole: &Range<usize>, pushed: usize) -> Range<i32> {
-    let (first, last) =
-        (hole.start.saturating_sub(pushed).max(1), (hole.end + pushed).min(slots.len() - 1));
-    let width = |run: &[Slot]| run.iter().map(Slot::width).sum::<i32>();
-    slots[first - 1].end + width(&slots[first..hole.start])
-        ..slots[last].site - width(&slots[hole.end..last])
+    let (mut first, mut last, mut widths) = (hole.start, hole.end, [0; 2]);
+    while hole.start - first < pushed && slots[first - 1].is_loose() {
+        first -= 1;
+        widths[0] += slots[first].width();
+    }
+    while last - hole.end < pushed && slots[last].is_loose() {
+        widths[1] += slots[last].width();
+        last += 1;
+    }
+    slots[first - 1].end + widths[0]..slots[last].site - widths[1]
 }
 
 /// A site near `wanted` for a run of `width` in place of `hole`, pushing only if it must.

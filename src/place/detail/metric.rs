@@ -24,6 +24,8 @@ pub(in crate::place) trait Metric<const N: usize>: Sync {
     /// What pricing needs to know of a net beside its pins.
     type Rule: Copy;
     const HAS_TIERS: bool = true;
+    /// True if cells can be mirrored, which takes a few more instructions for each pin.
+    const MIRRORS: bool = false;
 
     /// A cell with its lower-left corner `at`.
     fn corner(&self, at: [f32; 2], tier: usize) -> [f32; N];
@@ -41,12 +43,13 @@ pub(in crate::place) trait Metric<const N: usize>: Sync {
 }
 
 /// Half-perimeter wirelength.
-pub(in crate::place) struct Flat;
+pub(in crate::place) struct Flat<const MIRRORS: bool>;
 
-impl Metric<4> for Flat {
+impl<const MIRRORS: bool> Metric<4> for Flat<MIRRORS> {
     type Vector<S: Simd> = f32x4<S>;
     type Rule = ();
     const HAS_TIERS: bool = false;
+    const MIRRORS: bool = MIRRORS;
 
     #[inline(always)]
     fn corner(&self, at: [f32; 2], _: usize) -> [f32; 4] {

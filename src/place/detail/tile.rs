@@ -2,55 +2,25 @@
 
 use std::ops::Range;
 
-/// A cell on the sites from `site` up to `end`.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Slot {
-    pub site: i32,
-    pub end: i32,
-    pub cell: u32,
-}
+use crate::place::lines::{Line, Lines};
 
-impl Slot {
-    pub fn width(&self) -> i32 {
-        self.end - self.site
-    }
-}
-
-/// The part of a segment that is in a tile.
-pub(super) struct Line {
+/// What the annealer knows of a line beside its slots.
+#[derive(Clone, Copy)]
+pub(super) struct LineInfo {
     pub lane: usize,
     pub tier: usize,
-    /// The lower-left corner of site 0.
-    pub origin: [f32; 2],
-    pub pitch: f32,
-    /// The exact site width and height. Cells move only between lines of one shape.
-    pub shape: [f64; 2],
-    /// From left to right, between two walls of no width.
-    pub slots: Vec<Slot>,
-}
-
-impl Line {
-    pub fn cells(&self) -> &[Slot] {
-        &self.slots[1..self.slots.len() - 1]
-    }
-
-    #[inline(always)]
-    pub fn corner(&self, site: i32) -> [f32; 2] {
-        [self.origin[0] + self.pitch * site as f32, self.origin[1]]
-    }
-
-    #[inline(always)]
-    pub fn site_at(&self, x: f32) -> i32 {
-        ((x - self.origin[0]) / self.pitch).clamp(-1.0, (1 << 30) as f32) as i32
-    }
+    /// One-row cells move freely between lines of one class.
+    pub class: u64,
+    /// Whether its cells are upside down; `None` if they stay as they are.
+    pub upside_down: Option<bool>,
 }
 
 #[derive(Default)]
 pub(super) struct Tile {
     pub number: u32,
-    pub lines: Vec<Line>,
-    /// The lines on each level, tier by tier and from the bottom up.
-    pub levels: Vec<Range<usize>>,
+    /// Their levels run tier by tier, and their cells are indices into `cells`.
+    pub lines: Lines,
+    pub info: Vec<LineInfo>,
     /// Each level's bottom edge.
     pub heights: Vec<f32>,
     /// The levels of each tier.
@@ -60,6 +30,10 @@ pub(super) struct Tile {
     pub allowed_area: [f64; 2],
     /// The board's cell for each of the tile's.
     pub cells: Vec<u32>,
+    /// Whether each cell is mirrored in x (1) and in y (2).
+    pub mirrors: Vec<u8>,
+    /// True if some moves are possible only as relocations: past tall cells, or between classes.
+    pub is_uneven: bool,
 }
 
 impl Tile {
@@ -75,26 +49,20 @@ impl Tile {
 
     #[inline(always)]
     pub fn line_near(&self, level: usize, x: f32) -> Option<usize> {
-        let lines = self.levels[level].clone();
-        let later = self.lines[lines.clone()].get(1..)?;
-        Some(lines.start + later.partition_point(|line| line.corner(line.slots[0].site)[0] <= x))
+        let lines = self.lines.levels[level].clone();
+        let later = self.lines.all[lines.clone()].get(1..)?;
+        Some(lines.start + later.partition_point(|line| line.corner(line.segment.first)[0] <= x))
     }
 
     /// The least and greatest corner that a cell can have.
     pub fn bounds(&self) -> [[f32; 2]; 2] {
         let walls =
-            |line: &Line| [0, line.slots.len() - 1].map(|wall| line.corner(line.slots[wall].site));
-        self.lines.iter().flat_map(walls).fold([[f32::MAX; 2], [f32::MIN; 2]], |[lo, hi], at| {
-            [[lo[0].min(at[0]), lo[1].min(at[1])], [hi[0].max(at[0]), hi[1].max(at[1])]]
-        })
-    }
-
-    /// Numbers the cells of `slots` as the tile's own, and puts walls around `sites`.
-    pub fn adopt(&mut self, sites: Range<i32>, slots: &[Slot]) -> Vec<Slot> {
-        let wall = |site| Slot { site, end: site, cell: u32::MAX };
-        let first = self.cells.len() as u32;
-        self.cells.extend(slots.iter().map(|slot| slot.cell));
-        let own = slots.iter().zip(first..).map(|(&slot, cell)| Slot { cell, ..slot });
-        [wall(sites.start)].into_iter().chain(own).chain([wall(sites.end)]).collect()
+            |line: &Line| [line.segment.first, line.segment.end].map(|site| line.corner(site));
+        self.lines.all.iter().flat_map(walls).fold(
+            [[f32::MAX; 2], [f32::MIN; 2]],
+            |[lo, hi], at| {
+                [[lo[0].min(at[0]), lo[1].min(at[1])], [hi[0].max(at[0]), hi[1].max(at[1])]]
+            },
+        )
     }
 }

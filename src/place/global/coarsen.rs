@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use rand::seq::SliceRandom;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::region::Load;
+use super::model::Model;
 use crate::Result;
 use crate::place::netlist::{ANCHOR, Netlist, Pin};
 
@@ -18,36 +18,7 @@ const LARGEST_RATED_NET: usize = 24;
 const LARGEST_CLUSTER: f32 = 6.0;
 const UNCLUSTERED: u32 = u32::MAX;
 
-/// A netlist with the shapes of its cells or clusters.
-#[derive(Clone)]
-pub(in crate::place) struct Model {
-    pub netlist: Netlist,
-    pub size: Vec<[f32; 2]>,
-    pub is_macro: Vec<bool>,
-}
-
 impl Model {
-    pub fn count(&self) -> usize {
-        self.size.len()
-    }
-
-    pub fn area(&self, cell: usize) -> f32 {
-        self.size[cell][0] * self.size[cell][1]
-    }
-
-    pub fn load(&self, cells: std::ops::Range<usize>) -> Load {
-        let mut load = Load { bodies: cells.len(), ..Load::default() };
-        for cell in cells {
-            if self.is_macro[cell] {
-                load.macro_area += f64::from(self.area(cell));
-            } else {
-                load.cells += 1;
-                load.cell_area += f64::from(self.area(cell));
-            }
-        }
-        load
-    }
-
     /// A model with a few cells to each cluster, and the cluster of each cell. Macros stay alone.
     pub fn coarsened(&self, random: &mut Random) -> Result<(Self, Vec<u32>)> {
         let (cluster_of, areas) = self.cluster(random)?;
@@ -58,7 +29,17 @@ impl Model {
             (size[cluster], is_macro[cluster]) = (self.size[cell], true);
         }
         let netlist = self.contract(&cluster_of, areas.len())?;
-        Ok((Self { netlist, size, is_macro }, cluster_of))
+        let mut region = memory::filled(areas.len(), 0)?;
+        cluster_of
+            .iter()
+            .zip(&self.region)
+            .for_each(|(&cluster, &own)| region[cluster as usize] = own);
+        // Clusters are numbered in the order of their first cells, so planes stay together.
+        let end_of = |plane: std::ops::Range<usize>| {
+            cluster_of[plane].iter().max().map_or(0, |&last| last as usize + 1)
+        };
+        let (plane_ends, outlines) = (self.planes().map(end_of).collect(), self.outlines.clone());
+        Ok((Self { netlist, size, is_macro, region, outlines, plane_ends }, cluster_of))
     }
 
     /// Each lone cell joins the neighbour or cluster that it is most tightly tied to for its area.
@@ -96,13 +77,17 @@ impl Model {
             for other in touched.drain(..) {
                 let (merged, tie) = (area[cell] + area[other], std::mem::take(&mut tie[other]));
                 let score = tie / (merged + f32::MIN_POSITIVE);
-                if other != cell && !self.is_macro[other] && merged <= largest && score > best.0 {
+                let may_join = other != cell
+                    && !self.is_macro[other]
+                    && self.region[other] == self.region[cell];
+                if may_join && merged <= largest && score > best.0 {
                     best = (score, Some(other));
                 }
             }
             // Cells with no small nets pair up with each other, or the netlist would never shrink.
             if isolated && nets_of.of(cell).iter().all(|&net| !self.is_anchored(net as usize)) {
-                best.1 = loner.take();
+                best.1 =
+                    loner.take().filter(|&other: &usize| self.region[other] == self.region[cell]);
                 loner = best.1.is_none().then_some(cell);
             }
             if let Some(other) = best.1 {
@@ -130,6 +115,7 @@ impl Model {
         let fine = &self.netlist;
         let mut coarse = Netlist::with_capacity(count, fine.net_count(), fine.pins.len())?;
         let mut known: FxHashMap<u64, u32> = FxHashMap::default();
+        memory::reserve_entries(&mut known, fine.net_count() / 2)?;
         let (mut clusters, mut offset_pins) = (Vec::new(), Vec::new());
         for net in 0..fine.net_count() {
             clusters.clear();

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use super::coarsen::Model;
-use super::region::{Fillers, Region, Resolution};
+use super::model::Model;
 use super::schedule::Schedule;
+use super::space::{Fillers, Resolution, Space};
 use super::spreader::{Bodies, Layer, Spreader};
 use super::wirelength::Wirelength;
 use crate::grid::ChargeKind;
+use crate::place::NONE;
+use crate::place::measure::Hpwl;
 use crate::place::netlist::{ANCHOR, Netlist, spatial_order};
 use crate::runtime::random::Random;
 use crate::runtime::{memory, par};
@@ -16,6 +18,8 @@ use crate::{Result, Stop};
 /// Within runs of this many neighbours cells are sorted by pin count, so that loops over their
 /// pins are predictable.
 const RUN: usize = 512;
+/// Fillers that would grow by more than this factor are replaced by more of them.
+const MOST_FILLER_GROWTH: f64 = 2.0;
 
 /// Where a descent starts or has got to.
 #[derive(Clone, Default)]
@@ -27,10 +31,10 @@ pub(in crate::place) struct Layout {
     pub penalty: f32,
 }
 
-/// Cells that compete for one region. Only nets tie them to those of other planes.
+/// Cells that compete for one space. Only nets tie them to those of other planes.
 pub(in crate::place) struct Plane<'a> {
     pub cells: Range<usize>,
-    pub region: &'a Region,
+    pub space: &'a Space,
 }
 
 pub(in crate::place) struct Descent {
@@ -39,24 +43,21 @@ pub(in crate::place) struct Descent {
     spreader: Spreader<2>,
     wires: Wirelength<2>,
     pub schedule: Schedule<2>,
+    pub cell_share: f64,
 }
 
 impl Descent {
     /// `fineness` is the number of bins to a typical cell.
     pub fn new(
         model: &Model,
-        region: &Region,
+        spaces: &[Space],
         start: &Layout,
         fineness: f64,
         random: &mut Random,
     ) -> Result<Self> {
-        Self::in_planes(
-            model,
-            &[Plane { cells: 0..model.count(), region }],
-            start,
-            fineness,
-            random,
-        )
+        let planes: Vec<_> =
+            model.planes().zip(spaces).map(|(cells, space)| Plane { cells, space }).collect();
+        Self::in_planes(model, &planes, start, fineness, random)
     }
 
     /// The planes cover the model's cells in order, and the first sets the pace.
@@ -68,23 +69,23 @@ impl Descent {
         random: &mut Random,
     ) -> Result<Self> {
         let (pull, pins) = pull_on_cells(&model.netlist)?;
-        let (mut order, mut bodies) = (Vec::new(), Bodies::default());
+        let (mut order, mut bodies, mut confined) = (Vec::new(), Bodies::default(), Vec::new());
         let mut scales: Vec<(Range<usize>, Resolution)> = Vec::new();
-        for (index, Plane { cells, region }) in planes.iter().enumerate() {
+        for (index, Plane { cells, space }) in planes.iter().enumerate() {
             let load = model.load(cells.clone());
-            let fillers = region.fillers(&load, start.fillers.get(index), random)?;
+            let fillers = space.fillers(&load, start.fillers.get(index), random)?;
             let first = bodies.count();
             bodies.reserve(cells.len() + fillers.centers.len())?;
-            order.resize(first, ANCHOR);
+            memory::reserve(&mut order, cells.len() + fillers.centers.len())?;
             let local =
-                cache_order(&start.centers[cells.clone()], &pins[cells.clone()], region.extent)?;
+                cache_order(&start.centers[cells.clone()], &pins[cells.clone()], space.extent)?;
             for cell in local.iter().map(|&cell| cells.start + cell as usize) {
                 let kind =
                     if model.is_macro[cell] { ChargeKind::Macro } else { ChargeKind::Standard };
                 bodies.push(start.centers[cell], model.size[cell], kind, pull[cell]);
                 order.push(cell as u32);
             }
-            for filler in spatial_order(&fillers.centers, region.extent)? {
+            for filler in spatial_order(&fillers.centers, space.extent)? {
                 bodies.push(
                     fillers.centers[filler as usize],
                     fillers.size,
@@ -92,24 +93,121 @@ impl Descent {
                     0.0,
                 );
             }
+            order.resize(bodies.count(), ANCHOR);
+            // A fence's fillers stay in it, as its cells do.
+            let is_fence = space.bounds != [[0.0; 2], space.extent];
+            let of_fillers = if is_fence { model.region[cells.start] } else { NONE };
+            for (&cell, body) in order[first..].iter().zip(first as u32..) {
+                let region = model.region.get(cell as usize).copied().unwrap_or(of_fillers);
+                if region != NONE {
+                    memory::push(&mut confined, (body, region))?;
+                }
+            }
             scales.push((
                 first..bodies.count(),
-                region.resolution(&load, &pull[cells.clone()], fineness),
+                space.resolution(&load, &pull[cells.clone()], fineness),
             ));
         }
-        let (pace, region) = (scales[0].1, planes[0].region);
+        let (pace, space) = (scales[0].1, planes[0].space);
         let layers = planes.iter().zip(scales).map(|(plane, (bodies, scale))| {
-            let field = plane.region.field(scale.bins)?;
-            Ok(Layer { bodies, field, weight: scale.cell_penalty / pace.cell_penalty })
+            let field = plane.space.field(scale.bins)?;
+            Ok(Layer {
+                bodies,
+                field,
+                bins: scale.bins,
+                weight: scale.cell_penalty / pace.cell_penalty,
+                density: plane.space.density,
+            })
         });
         let (wires, spreader) = par::join(
-            || Wirelength::new(&model.netlist.reordered(&order)?),
-            || Spreader::new(bodies, layers.collect::<Result<_>>()?, region.extent, region.density),
+            || wires_of(model, &order),
+            || Spreader::new(bodies, layers.collect::<Result<_>>()?, space.extent),
         );
         let penalty = if start.penalty > 0.0 { start.penalty } else { pace.cell_penalty };
         let (mut spreader, mut wires) = (spreader?, wires?);
+        spreader.confine(confined, model.outlines.clone());
+        let load = model.load(0..model.count());
+        let cell_share = load.cell_area / (load.cell_area + load.macro_area);
         let schedule = Schedule::new(penalty, &pace, spreader.measure(&mut wires, 1.0)?);
-        Ok(Self { order, spreader, wires, schedule })
+        Ok(Self { order, spreader, wires, schedule, cell_share })
+    }
+
+    /// Takes up a model of the same cells with other nets or sizes, in spaces that may have changed.
+    pub fn update(
+        &mut self,
+        model: &Model,
+        spaces: &[Space],
+        fineness: f64,
+        random: &mut Random,
+    ) -> Result<()> {
+        let before = self.lengths().weighted;
+        if !self.resize_fillers(model, spaces)? {
+            let mut new = Self::new(model, spaces, &self.layout()?, fineness, random)?;
+            new.schedule.continue_from(&self.schedule);
+            *self = new;
+            return Ok(());
+        }
+        let (pull, bodies) = (pull_on_cells(&model.netlist)?.0, &mut self.spreader.bodies);
+        for (body, &cell) in self.order.iter().enumerate().filter(|&(_, &cell)| cell != ANCHOR) {
+            [bodies.size[0][body], bodies.size[1][body]] = model.size[cell as usize];
+            bodies.pull[body] = pull[cell as usize];
+        }
+        self.spreader.update_charges();
+        self.spreader.update_pull();
+        self.wires = wires_of(model, &self.order)?;
+        let after = self.lengths().weighted;
+        self.schedule.rescale(if before > 0.0 { after / before } else { 1.0 });
+        Ok(())
+    }
+
+    /// Gives the fillers the area that is spare now. False if that needs other fillers.
+    fn resize_fillers(&mut self, model: &Model, spaces: &[Space]) -> Result<bool> {
+        let (bodies, layers) = (&mut self.spreader.bodies, &mut self.spreader.layers);
+        for ((layer, cells), space) in layers.iter_mut().zip(model.planes()).zip(spaces) {
+            let fillers = layer.bodies.start + cells.len()..layer.bodies.end;
+            let spare = space.spare_area(&model.load(cells)).max(0.0);
+            let held = fillers
+                .clone()
+                .next()
+                .map_or(0.0, |first| bodies.size_of(first).iter().product::<f32>());
+            let held = f64::from(held) * fillers.len() as f64;
+            if spare > MOST_FILLER_GROWTH * held {
+                return Ok(false);
+            }
+            for sizes in bodies.size.iter_mut().filter(|_| held > 0.0) {
+                sizes[fillers.clone()]
+                    .iter_mut()
+                    .for_each(|size| *size *= (spare / held).sqrt().max(1e-3) as f32);
+            }
+            layer.field.set_base(&space.blocked_share(layer.bins)?)?;
+            layer.density = space.density;
+        }
+        Ok(true)
+    }
+
+    /// The nets' lengths at the cells' current places.
+    pub fn lengths(&mut self) -> Hpwl {
+        let (centers, bodies) = (&mut self.wires.centers, &self.spreader.bodies);
+        let cells = centers.len() - 1;
+        centers[..cells]
+            .iter_mut()
+            .enumerate()
+            .for_each(|(body, center)| *center = bodies.center_of(body));
+        let weighted = self.wires.evaluate([1.0; 2]).iter().sum();
+        Hpwl { plain: self.wires.plain_length, weighted }
+    }
+
+    /// As [`Self::lengths`], from the measurement that the next iteration begins with.
+    pub fn look_ahead(&mut self) -> Result<Hpwl> {
+        let weighted = self.schedule.look_ahead(&mut self.spreader, &mut self.wires)?.length;
+        Ok(Hpwl { plain: self.wires.plain_length, weighted })
+    }
+
+    /// Each of the model's cells, with its centre.
+    pub fn centers(&self) -> impl Iterator<Item = (usize, [f32; 2])> {
+        let [x, y] = &self.spreader.bodies.center;
+        let bodies = self.order.iter().zip(x.iter().zip(y));
+        bodies.filter(|&(&cell, _)| cell != ANCHOR).map(|(&cell, (&x, &y))| (cell as usize, [x, y]))
     }
 
     /// Lets the fillers find the gaps between the cells, which stay still.
@@ -124,9 +222,8 @@ impl Descent {
 
     pub fn layout(&self) -> Result<Layout> {
         let bodies = &self.spreader.bodies;
-        let cells = self.order.iter().enumerate().filter(|&(_, &cell)| cell != ANCHOR);
-        let mut centers = memory::filled(cells.clone().count(), [0.0; 2])?;
-        cells.for_each(|(body, &cell)| centers[cell as usize] = bodies.center_of(body));
+        let mut centers = memory::filled(self.centers().count(), [0.0; 2])?;
+        self.centers().for_each(|(cell, center)| centers[cell] = center);
         let fillers = self.spreader.layers.iter().map(|layer| {
             let kinds = &bodies.kind[layer.bodies.clone()];
             let first =
@@ -142,6 +239,12 @@ impl Descent {
             penalty: self.schedule.penalty,
         })
     }
+}
+
+/// The wires of the bodies in `order`, up to the last that is a cell.
+fn wires_of(model: &Model, order: &[u32]) -> Result<Wirelength<2>> {
+    let cells = order.iter().rposition(|&cell| cell != ANCHOR).map_or(0, |last| last + 1);
+    Wirelength::new(&model.netlist.reordered(&order[..cells])?)
 }
 
 /// The order in which to keep cells, for the caches and the branch predictor.

@@ -1,6 +1,6 @@
 //! How the density penalty rises and the smoothing falls, and when a descent is over.
 
-use super::region::Resolution;
+use super::space::Resolution;
 use super::spreader::{Reading, Spreader, Wires};
 use crate::{Result, Stop};
 
@@ -36,18 +36,50 @@ pub(in crate::place) struct Schedule<const D: usize> {
     pub reading: Reading,
     best: Option<Snapshot<D>>,
     age: usize,
+    /// A measurement that was made early, and that the next iteration takes for its own.
+    ahead: Option<Reading>,
 }
 
 impl<const D: usize> Schedule<D> {
     pub fn new(penalty: f32, scale: &Resolution, reading: Reading) -> Self {
         let least_gamma = FINAL_GAMMA * scale.side;
-        Self { penalty, cell_penalty: scale.cell_penalty, least_gamma, reading, best: None, age: 0 }
+        Self {
+            penalty,
+            cell_penalty: scale.cell_penalty,
+            least_gamma,
+            reading,
+            best: None,
+            age: 0,
+            ahead: None,
+        }
     }
 
     /// Wires are smoothed over the distance that cells have still to travel.
     pub fn gamma(&self) -> f32 {
         let overflow = self.reading.overflow.min(1.0) as f32;
         self.least_gamma * 10f32.powf(GAMMA_DECADES * (overflow - 0.1))
+    }
+
+    /// Measures the bodies where they are now, once.
+    pub fn look_ahead(
+        &mut self,
+        spreader: &mut Spreader<D>,
+        wires: &mut impl Wires<D>,
+    ) -> Result<Reading> {
+        let reading = self.ahead.map_or_else(|| spreader.measure(wires, self.gamma()), Ok)?;
+        Ok(*self.ahead.insert(reading))
+    }
+
+    /// Goes on after the problem has changed, and with it the length by this factor.
+    pub fn rescale(&mut self, factor: f64) {
+        self.ahead = None;
+        self.reading.length *= factor;
+        self.best.iter_mut().for_each(|best| best.reading.length *= factor);
+    }
+
+    /// Goes on where a schedule for other bodies was.
+    pub fn continue_from(&mut self, earlier: &Self) {
+        (self.penalty, self.age) = (earlier.penalty, earlier.age);
     }
 
     /// One iteration towards an overflow of `goal`, or the usual one. It multiplies the penalty
@@ -59,8 +91,8 @@ impl<const D: usize> Schedule<D> {
         growth: f32,
         goal: Option<f64>,
     ) -> Result<Option<Stop>> {
-        let gamma = self.gamma();
-        let reading = spreader.measure(wires, gamma)?;
+        let reading = self.look_ahead(spreader, wires)?;
+        self.ahead = None;
         let finite = spreader.is_sound() && (reading.length + reading.overflow).is_finite();
         self.age += 1;
         if finite && self.age > FEWEST_ITERATIONS && self.has_reached(goal, reading.overflow) {

@@ -2,7 +2,9 @@
 
 use std::array::from_fn;
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::model::Outline;
 use crate::Result;
 use crate::error::ensure;
 use crate::grid::{ChargeKind, Charges, Field};
@@ -36,7 +38,7 @@ pub(in crate::place) struct Bodies<const D: usize> {
     pub size: [Vec<f32>; D],
     pub kind: Vec<ChargeKind>,
     /// How hard its nets pull on each.
-    pull: Vec<f32>,
+    pub pull: Vec<f32>,
 }
 
 impl<const D: usize> Default for Bodies<D> {
@@ -113,15 +115,21 @@ struct Axis {
 pub(in crate::place) struct Layer {
     pub bodies: Range<usize>,
     pub field: Field<f32>,
+    /// The field's bins along x and y.
+    pub bins: [usize; 2],
     /// Its share of the penalty.
     pub weight: f32,
+    /// The target density.
+    pub density: f64,
 }
 
 pub(in crate::place) struct Spreader<const D: usize> {
     pub bodies: Bodies<D>,
     /// They cover the bodies in order.
     pub layers: Vec<Layer>,
-    density: f64,
+    /// The bodies that must stay in a region, each with the index of its outline.
+    confined: Vec<(u32, u32)>,
+    outlines: Arc<Vec<Outline>>,
     axes: [Axis; D],
     charge: Vec<f32>,
     curvature: [f32; D],
@@ -133,12 +141,7 @@ pub(in crate::place) struct Spreader<const D: usize> {
 
 impl<const D: usize> Spreader<D> {
     /// The fields span from the origin to `extent`. In 3D, fillers keep their z.
-    pub fn new(
-        bodies: Bodies<D>,
-        layers: Vec<Layer>,
-        extent: [f32; D],
-        density: f64,
-    ) -> Result<Self> {
+    pub fn new(bodies: Bodies<D>, layers: Vec<Layer>, extent: [f32; D]) -> Result<Self> {
         let count = bodies.count();
         let zeros = || memory::filled(count, 0.0);
         let axes = extent.into_iter().map(|extent| {
@@ -150,7 +153,8 @@ impl<const D: usize> Spreader<D> {
         let mut spreader = Self {
             bodies,
             layers,
-            density,
+            confined: Vec::new(),
+            outlines: Arc::default(),
             axes,
             charge,
             curvature,
@@ -163,12 +167,44 @@ impl<const D: usize> Spreader<D> {
         Ok(spreader)
     }
 
+    /// Keeps each of the `confined` bodies in its outline from now on.
+    pub fn confine(&mut self, confined: Vec<(u32, u32)>, outlines: Arc<Vec<Outline>>) {
+        (self.confined, self.outlines) = (confined, outlines);
+        self.return_to_outlines();
+    }
+
+    fn return_to_outlines(&mut self) {
+        for (body, outline) in
+            self.confined.iter().map(|&(body, outline)| (body as usize, outline as usize))
+        {
+            let (center, size) = (self.bodies.center_of(body), self.bodies.size_of(body));
+            let nearest_in = |[lo, hi]: &[[f32; 2]; 2]| {
+                [0, 1].map(|i| lo[i] + inside(center[i] - lo[i], size[i], hi[i] - lo[i]))
+            };
+            let distance = |at: &[f32; 2]| (at[0] - center[0]).abs() + (at[1] - center[1]).abs();
+            let nearest = self.outlines[outline]
+                .iter()
+                .map(nearest_in)
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            for (axis, at) in nearest.into_iter().flatten().enumerate() {
+                if (at - center[axis]).abs() > 1e-5 * at.abs() {
+                    (self.bodies.center[axis][body], self.axes[axis].anchor[body]) = (at, at);
+                }
+            }
+        }
+    }
+
+    /// Call after changing the bodies' pull.
+    pub fn update_pull(&mut self) {
+        self.set_stiffness(false);
+    }
+
     /// Call after changing the bodies' sizes.
     pub fn update_charges(&mut self) {
         for layer in &self.layers {
             for body in layer.bodies.clone() {
                 let is_macro = self.bodies.kind[body] == ChargeKind::Macro;
-                let scale = layer.weight * if is_macro { self.density as f32 } else { 1.0 };
+                let scale = layer.weight * if is_macro { layer.density as f32 } else { 1.0 };
                 self.charge[body] = scale * self.bodies.size_of(body).iter().product::<f32>();
             }
         }
@@ -186,6 +222,11 @@ impl<const D: usize> Spreader<D> {
     }
 
     fn hold_cells(&mut self, held: bool) {
+        self.set_stiffness(held);
+        self.restart();
+    }
+
+    fn set_stiffness(&mut self, held: bool) {
         for (index, axis) in self.axes.iter_mut().enumerate() {
             for (body, stiffness) in axis.stiffness.iter_mut().enumerate() {
                 let is_held =
@@ -193,7 +234,6 @@ impl<const D: usize> Spreader<D> {
                 *stiffness = if is_held { f32::INFINITY } else { self.bodies.pull[body] };
             }
         }
-        self.restart();
     }
 
     /// Drops the momentum. Call after moving bodies by hand.
@@ -210,7 +250,7 @@ impl<const D: usize> Spreader<D> {
 
     /// Computes both gradients at the bodies' centres.
     pub fn measure(&mut self, wires: &mut impl Wires<D>, gamma: f32) -> Result<Reading> {
-        let (bodies, layers, density) = (&self.bodies, &mut self.layers[..], self.density);
+        let (bodies, layers) = (&self.bodies, &mut self.layers[..]);
         self.curvature = wires.curvature(gamma);
         let mut outputs = self
             .axes
@@ -219,7 +259,7 @@ impl<const D: usize> Spreader<D> {
         let [of_wires, of_density] =
             [0, 1].map(|which| from_fn(|axis| std::mem::take(&mut outputs[axis][which])));
         let (overflow, length) = par::join(
-            || repel(layers, bodies, density, of_density),
+            || repel(layers, bodies, of_density),
             || wires.gradient(bodies.center.each_ref().map(Vec::as_slice), gamma, of_wires),
         );
         Ok(Reading { length, overflow: overflow? / bodies.count().max(1) as f64 })
@@ -257,6 +297,7 @@ impl<const D: usize> Spreader<D> {
             let state = [&mut self.bodies.center[index][..], &mut axis.anchor[..]];
             self.moved += par::reduce(state, BODIES_PER_TASK, work, |a, b| a + b);
         }
+        self.return_to_outlines();
         self.age += 1;
     }
 
@@ -270,16 +311,12 @@ impl<const D: usize> Spreader<D> {
 fn repel<const D: usize>(
     layers: &mut [Layer],
     bodies: &Bodies<D>,
-    density: f64,
     mut out: [&mut [f32]; D],
 ) -> Result<f64> {
     let [layer] = layers else {
         let (low, high) = layers.split_at_mut(layers.len() / 2);
         let out = par::Split::split(out, high[0].bodies.start - low[0].bodies.start);
-        let sums = par::join(
-            || repel(low, bodies, density, out.0),
-            || repel(high, bodies, density, out.1),
-        );
+        let sums = par::join(|| repel(low, bodies, out.0), || repel(high, bodies, out.1));
         return Ok(sums.0? + sums.1?);
     };
     let own = || layer.bodies.clone();
@@ -288,7 +325,7 @@ fn repel<const D: usize>(
         size: from_fn(|axis| bodies.size.get(axis).map_or(&[][..], |all| &all[own()])),
         kind: &bodies.kind[own()],
     };
-    layer.field.deposit(&charges, density)?;
+    layer.field.deposit(&charges, layer.density)?;
     let overflow = layer.field.overflow();
     layer.field.solve_field();
     let mut axes = out.iter_mut();

@@ -5,9 +5,9 @@
 
 use rand::RngExt;
 
-use super::coarsen::Model;
 use super::descent::{Descent, Layout};
-use super::region::Region;
+use super::model::Model;
+use super::space::Space;
 use crate::place::effort::Effort;
 use crate::runtime::random::{self, Random};
 use crate::runtime::{Job, memory, par};
@@ -35,7 +35,8 @@ struct Level {
 }
 
 pub(in crate::place) struct Starter<'a> {
-    pub region: &'a Region,
+    /// One for each of the model's planes.
+    pub spaces: &'a [Space],
     pub effort: &'a Effort,
     /// Each level hands on the penalty that it had at this overflow. The higher it is, the more
     /// finer levels can change.
@@ -115,12 +116,14 @@ impl Starter<'_> {
         let from = match start {
             Some(start) => start,
             None => {
-                let near_center =
-                    |_| self.region.extent.map(|side| side * random.random_range(0.48..0.52));
-                heap = Layout {
-                    centers: memory::collected((0..model.count()).map(near_center))?,
-                    ..Layout::default()
-                };
+                let mut centers = memory::reserved(model.count())?;
+                for (cells, Space { bounds: [lo, hi], .. }) in model.planes().zip(self.spaces) {
+                    let near_center = |_| {
+                        [0, 1].map(|i| lo[i] + (hi[i] - lo[i]) * random.random_range(0.48..0.52))
+                    };
+                    centers.extend(cells.map(near_center));
+                }
+                heap = Layout { centers, ..Layout::default() };
                 &heap
             }
         };
@@ -128,7 +131,7 @@ impl Starter<'_> {
         if gives_up() {
             return Ok((from.clone(), f64::INFINITY));
         }
-        let mut descent = Descent::new(model, self.region, from, 1.0, random)?;
+        let mut descent = Descent::new(model, self.spaces, from, 1.0, random)?;
         if start.is_none() {
             descent.schedule.penalty *= FIRST_PENALTY / model.count().max(10) as f32;
         }

@@ -52,6 +52,8 @@ pub(in crate::place) struct Wirelength<const N: usize> {
     pin_gradient: Vec<Lanes>,
     /// Where in `pin_gradient` each cell's pins are.
     slots: Groups,
+    /// The nets' spans at the last evaluation, summed with no weights.
+    pub plain_length: f64,
 }
 
 impl<const N: usize> Wirelength<N> {
@@ -85,6 +87,7 @@ impl<const N: usize> Wirelength<N> {
             centers: memory::filled(netlist.cell_count + 1, [0.0; N])?,
             pin_gradient: memory::filled(vectors, Lanes::default())?,
             slots,
+            plain_length: 0.0,
         })
     }
 
@@ -143,19 +146,26 @@ impl<const N: usize> Wirelength<N> {
         let sharpness: [f32; LANES] = std::array::from_fn(|lane| 1.0 / gamma[lane % N]);
         let (level, centers) = (self.level, &self.centers[..]);
         let work = |_, part: Part<'_>| {
-            let mut spans = [0.0; N];
+            let (mut spans, mut plain) = ([0.0; N], 0.0);
             if let [batch] = part.batches {
                 let out = part.gradient;
-                let lanes = dispatch!(level, simd => batch.evaluate(simd, centers, sharpness, out));
+                let [lanes, unweighted] =
+                    dispatch!(level, simd => batch.evaluate(simd, centers, sharpness, out));
                 lanes
                     .iter()
                     .enumerate()
                     .for_each(|(lane, &span)| spans[lane % N] += f64::from(span));
+                plain = unweighted.into_iter().map(f64::from).sum();
             }
-            spans
+            (spans, plain)
         };
         let all = Part { batches: &mut self.batches, gradient: &mut self.pin_gradient };
-        par::reduce(all, 1, work, |a, b| std::array::from_fn(|axis| a[axis] + b[axis]))
+        let add = |a: ([f64; N], f64), b: ([f64; N], f64)| {
+            (std::array::from_fn(|axis| a.0[axis] + b.0[axis]), a.1 + b.1)
+        };
+        let spans;
+        (spans, self.plain_length) = par::reduce(all, 1, work, add);
+        spans
     }
 
     /// The gradient of the last evaluation by a cell's centre.
@@ -218,14 +228,14 @@ impl Batch {
         centers: &[[f32; N]],
         sharpness: [f32; LANES],
         out: &mut [Lanes],
-    ) -> [f32; LANES] {
+    ) -> [[f32; LANES]; 2] {
         // Gathering the whole batch first keeps vector loads from waiting on narrow stores.
         let gathered = bytemuck::cast_slice_mut::<Lanes, f32>(out).as_chunks_mut::<N>().0;
         for (slot, &cell) in gathered.iter_mut().zip(&self.cells) {
             *slot = centers[cell as usize];
         }
         let sharpness = f32x16::load_array(simd, sharpness);
-        let (mut spans, mut first) = (f32x16::splat(simd, 0.0), 0);
+        let ([mut spans, mut plain], mut first) = ([f32x16::splat(simd, 0.0); 2], 0);
         for (block, &depth) in self.blocks.iter().zip(&self.depths) {
             let rows = first..first + depth as usize;
             let (pins, offsets) = (&mut out[rows.clone()], &self.offsets[rows.clone()]);
@@ -240,9 +250,9 @@ impl Batch {
                 (pins, _) => many_pins(simd, block, pins, offsets, &mut self.scratch, sharpness),
             };
             spans = span.mul_add(load(simd, &block.weight), spans);
-            first = rows.end;
+            (plain, first) = (plain + span, rows.end);
         }
-        spans.to_array()
+        [spans.to_array(), plain.to_array()]
     }
 }
 

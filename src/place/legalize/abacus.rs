@@ -1,22 +1,27 @@
 //! Cells one row high, after Abacus (Spindler et al., 2008): from left to right, each joins the
-//! segment where it adds the least squared displacement, its own and that of the cells it pushes.
+//! stretch of free sites where it adds the least squared displacement, its own and that of the
+//! cells it pushes. A stretch may be overfilled at a price, so no cell is sent far away.
 
-use super::repair;
+use std::ops::Range;
+
+use super::Item;
 use crate::Result;
-use crate::place::Design;
-use crate::place::measure::Positions;
+use crate::place::lines::{Lines, Slot};
 use crate::place::sites::{Segment, Sites};
-use crate::runtime::{Job, par};
+use crate::runtime::{Job, memory, par};
 
 /// In a badly overfull area every row is dear, and looking at all of them would gain little.
-const MOST_LEVELS: usize = 64;
+const MOST_LEVELS: usize = 32;
+/// The price of overfilling a stretch at all, in squared row heights, and of each squared length.
+const OVERFILL_PRICE: (f64, f64) = (1.0, 2.0);
+/// A cell whose best stretch is further than this many rows does better to push tall cells aside.
+const FURTHEST_AMONG_TALL_CELLS: f64 = 3.0;
 
 /// Cells that abut and move as one. Distances are in sites.
 #[derive(Clone, Copy)]
 struct Cluster {
     cells: u32,
-    width: i32,
-
+    width: f64,
     /// The mean of where its cells want its left edge.
     wanted: f64,
     /// Its cost with the edge there.
@@ -29,13 +34,15 @@ impl Cluster {
         self.strain + f64::from(self.cells) * (self.left - self.wanted).powi(2)
     }
 
-    fn seated(self, sites: i32) -> Self {
-        Self { left: self.wanted.min(f64::from(sites - self.width)).max(0.0), ..self }
+    fn within(self, segment: &Segment) -> Self {
+        Self {
+            left: self.wanted.min(f64::from(segment.end) - self.width).max(segment.first.into()),
+            ..self
+        }
     }
 
     fn followed_by(&self, next: &Self) -> Self {
-        let (cells, apart) =
-            (self.cells + next.cells, next.wanted - f64::from(self.width) - self.wanted);
+        let (cells, apart) = (self.cells + next.cells, next.wanted - self.width - self.wanted);
         let shift = apart * f64::from(next.cells) / f64::from(cells);
         Self {
             cells,
@@ -47,161 +54,213 @@ impl Cluster {
     }
 }
 
-/// A segment and the cells given to it.
-pub(super) struct Lane {
+/// The free sites between two tall cells or walls of a line, and the cells given to them.
+pub(super) struct Stretch {
+    line: usize,
     pub level: usize,
+    pub y: f64,
     pub segment: Segment,
     pub cells: Vec<u32>,
-    /// Negative only during repair.
+    /// Negative while it is overfull.
     pub spare: i64,
     clusters: Vec<Cluster>,
 }
 
-impl Lane {
+impl Stretch {
     /// The last cluster if a cell were appended, how many it would swallow, and the added cost.
     fn trial(&self, x: f64, width: i32) -> (Cluster, usize, f64) {
-        let (wanted, sites) = (self.segment.site_of(x), self.segment.sites);
-        let mut last = Cluster { cells: 1, width, wanted, strain: 0.0, left: 0.0 }.seated(sites);
+        let (wanted, width) = (self.segment.site_of(x), width.into());
+        let mut last =
+            Cluster { cells: 1, width, wanted, strain: 0.0, left: 0.0 }.within(&self.segment);
         let (mut swallowed, mut before) = (0, 0.0);
         for previous in self.clusters.iter().rev() {
-            if previous.left + f64::from(previous.width) <= last.left {
+            if previous.left + previous.width <= last.left {
                 break;
             }
-            last = previous.followed_by(&last).seated(sites);
+            last = previous.followed_by(&last).within(&self.segment);
             (swallowed, before) = (swallowed + 1, before + previous.cost());
         }
         (last, swallowed, (last.cost() - before) * self.segment.pitch.powi(2))
     }
 
-    fn append(&mut self, cell: u32, x: f64, width: i32) {
-        let (last, swallowed, _) = self.trial(x, width);
+    fn append(&mut self, cell: u32, item: &Item) {
+        let width = self.width_of(item);
+        let (last, swallowed, _) = self.trial(item.target[0], width);
         self.clusters.truncate(self.clusters.len() - swallowed);
         self.clusters.push(last);
         self.cells.push(cell);
         self.spare -= i64::from(width);
     }
 
-    /// Forms the clusters again after repair has changed the cells.
-    fn rebuild(&mut self, design: &Design, position: &Positions) {
+    pub fn width_of(&self, item: &Item) -> i32 {
+        self.segment.sites_for(item.footprint.size[0])
+    }
+
+    /// Forms the clusters again after its cells have changed.
+    pub fn rebuild(&mut self, items: &[Item]) {
         let mut cells = std::mem::take(&mut self.cells);
-        sort_by_center(design, position, &mut cells);
-        (self.spare, self.clusters) = (self.segment.sites.into(), Vec::new());
-        for cell in cells {
-            let width = self.segment.sites_for(design.size_of(cell as usize)[0]);
-            self.append(cell, position[0][cell as usize], width);
-        }
+        sort_by_center(items, &mut cells);
+        (self.spare, self.clusters) = (self.segment.sites().into(), Vec::new());
+        cells.into_iter().for_each(|cell| self.append(cell, &items[cell as usize]));
+    }
+
+    /// Its cells from left to right, each with its first site.
+    pub fn sites<'a>(&'a self, items: &'a [Item]) -> impl Iterator<Item = (u32, i64)> + 'a {
+        let lefts = self
+            .clusters
+            .iter()
+            .flat_map(|c| std::iter::repeat_n(c.left.round() as i64, c.cells as usize));
+        self.cells.iter().zip(lefts).scan(0, |next, (&cell, left)| {
+            let site = left.max(*next);
+            *next = site + i64::from(self.width_of(&items[cell as usize]));
+            Some((cell, site))
+        })
     }
 }
 
-/// The lanes of every level, in order.
-pub(super) struct Lanes<'a> {
+pub(super) struct Stretches<'a> {
     pub sites: &'a Sites,
-    pub all: Vec<Lane>,
-    first_of_level: Vec<usize>,
+    pub items: &'a [Item],
+    pub all: Vec<Stretch>,
+    /// The stretches of each level, from left to right.
+    pub levels: Vec<Range<usize>>,
 }
 
-impl<'a> Lanes<'a> {
-    fn new(sites: &'a Sites) -> Self {
-        let (mut all, mut first_of_level) = (Vec::new(), Vec::new());
-        for (level, contents) in sites.levels.iter().enumerate() {
-            first_of_level.push(all.len());
-            all.extend(contents.segments.iter().map(|&segment| Lane {
-                level,
-                segment,
-                cells: Vec::new(),
-                spare: segment.sites.into(),
-                clusters: Vec::new(),
-            }));
+impl<'a> Stretches<'a> {
+    /// The gaps between the cells that `lines` hold so far.
+    pub fn between(sites: &'a Sites, lines: &Lines, items: &'a [Item]) -> Result<Self> {
+        let mut all = memory::reserved(lines.all.iter().map(|line| line.slots.len() - 1).sum())?;
+        let mut levels = memory::reserved(lines.levels.len())?;
+        for (level, own) in lines.levels.iter().enumerate() {
+            let first = all.len();
+            for (index, line) in own.clone().map(|index| (index, &lines.all[index])) {
+                let gaps = line.slots.windows(2).filter(|pair| pair[0].end < pair[1].site);
+                all.extend(gaps.map(|pair| {
+                    let mut segment = line.segment;
+                    (segment.first, segment.end) = (pair[0].end, pair[1].site);
+                    let (cells, clusters) = Default::default();
+                    Stretch {
+                        line: index,
+                        level,
+                        y: line.y,
+                        segment,
+                        cells,
+                        spare: segment.sites().into(),
+                        clusters,
+                    }
+                }));
+            }
+            levels.push(first..all.len());
         }
-        Self { sites, all, first_of_level }
+        Ok(Self { sites, items, all, levels })
     }
 
-    /// The lane of least `cost` for a cell at `corner`. The cost comes on top of the squared
-    /// distance to the lane's level, and must be at least the squared distance along it.
-    pub fn cheapest(
-        &self,
-        [x, y]: [f64; 2],
-        [width, height]: [f64; 2],
-        mut cost: impl FnMut(&Lane) -> Option<f64>,
-    ) -> Option<usize> {
-        let (mut best, mut least) = (None, f64::INFINITY);
-        for (tried, index) in self.sites.levels_near(y).enumerate() {
-            let level = &self.sites.levels[index];
-            let rise = (level.y - y).powi(2);
+    /// True if the cell could be alone on the stretch.
+    #[inline]
+    pub fn takes(&self, stretch: &Stretch, item: &Item) -> bool {
+        stretch.segment.holds(item.footprint.size[1])
+            && stretch.width_of(item) <= stretch.segment.sites()
+            && self.sites.way_up(&stretch.segment, &item.footprint).is_some()
+    }
+
+    /// The first stretch of a level that ends after `x`, or the end of the level.
+    pub fn after(&self, level: usize, x: f64) -> usize {
+        let own = self.levels[level].clone();
+        own.start + self.all[own].partition_point(|stretch| stretch.segment.right() <= x)
+    }
+
+    /// Gives each of `cells` a stretch, and returns those that none takes.
+    pub fn assign(
+        &mut self,
+        mut cells: Vec<u32>,
+        among_tall_cells: bool,
+        job: &Job,
+    ) -> Result<Vec<u32>> {
+        memory::probe(cells.len() * 2 * (size_of::<Cluster>() + size_of::<u32>()))?;
+        sort_by_center(self.items, &mut cells);
+        let furthest = if among_tall_cells {
+            crate::place::knob("FT", FURTHEST_AMONG_TALL_CELLS)
+        } else {
+            f64::INFINITY
+        };
+        let mut left_over = Vec::new();
+        let prices = (
+            crate::place::knob("OP0", OVERFILL_PRICE.0),
+            crate::place::knob("OP1", OVERFILL_PRICE.1),
+        );
+        for (index, &cell) in cells.iter().enumerate() {
+            if index % 256 == 0 {
+                job.fail_if_overdue()?;
+            }
+            let item = &self.items[cell as usize];
+            match self.cheapest(item, (furthest * self.sites.row_height()).powi(2), prices) {
+                Some(stretch) => self.all[stretch].append(cell, item),
+                None => memory::push(&mut left_over, cell)?,
+            }
+        }
+        Ok(left_over)
+    }
+
+    /// The stretch where the cell costs least, if that is below `least`.
+    fn cheapest(&self, item: &Item, mut least: f64, prices: (f64, f64)) -> Option<usize> {
+        let ([x, y], width, mut best) = (item.target, item.footprint.size[0], None);
+        for (tried, level) in self.sites.levels_near(y).enumerate() {
+            let rise = (self.sites.levels[level].y - y).powi(2);
             if rise >= least || tried >= MOST_LEVELS && best.is_some() {
                 break;
             }
-            if !level.holds(height) {
-                continue;
-            }
-            let first = self.first_of_level[index];
-            let split = first + level.segment_after(x + width / 2.0);
-            let mut consider = |lane: usize| {
-                let segment = self.all[lane].segment;
-                let gap = (segment.x - x).max(x + width - segment.end()).max(0.0);
+            let mut consider = |index: usize| {
+                let stretch = &self.all[index];
+                let gap =
+                    (stretch.segment.left() - x).max(x + width - stretch.segment.right()).max(0.0);
                 if rise + gap * gap >= least {
                     return false;
                 }
-                if let Some(cost) = cost(&self.all[lane]).filter(|cost| rise + cost < least) {
-                    (best, least) = (Some(lane), rise + cost);
+                if self.takes(stretch, item) {
+                    let sites = stretch.width_of(item);
+                    let excess = (i64::from(sites) - stretch.spare) as f64 * stretch.segment.pitch;
+                    let mut cost = rise + stretch.trial(x, sites).2;
+                    if excess > 0.0 {
+                        cost +=
+                            prices.0 * stretch.segment.height.powi(2) + prices.1 * excess.powi(2);
+                    }
+                    if cost < least {
+                        (best, least) = (Some(index), cost);
+                    }
                 }
                 true
             };
-            (split..first + level.segments.len()).all(&mut consider);
-            (first..split).rev().all(&mut consider);
+            let (own, split) = (self.levels[level].clone(), self.after(level, x + width / 2.0));
+            (split..own.end).all(&mut consider);
+            (own.start..split).rev().all(&mut consider);
         }
         best
     }
+
+    /// Puts the cells on their lines. No stretch may be overfull.
+    pub fn write_to(&self, lines: &mut Lines) -> Result<()> {
+        for stretch in &self.all {
+            let slots = &mut lines.all[stretch.line].slots;
+            memory::reserve(slots, stretch.cells.len())?;
+            slots.extend(stretch.sites(self.items).map(|(cell, site)| {
+                let (site, width) = (site as i32, stretch.width_of(&self.items[cell as usize]));
+                Slot { site, end: site + width, cell, ties: 0 }
+            }));
+        }
+        par::chunks(&mut lines.all[..], 16, |_, lines| {
+            lines
+                .iter_mut()
+                .for_each(|line| line.slots.sort_unstable_by_key(|slot| (slot.site, slot.end)));
+        });
+        Ok(())
+    }
 }
 
-fn sort_by_center(design: &Design, position: &Positions, cells: &mut [u32]) {
+fn sort_by_center(items: &[Item], cells: &mut [u32]) {
     cells.sort_by_cached_key(|&cell| {
-        let center = position[0][cell as usize] + design.size_of(cell as usize)[0] / 2.0;
+        let Item { target, footprint, .. } = &items[cell as usize];
         // Orders as the floats do.
-        let bits = center.to_bits() as i64;
+        let bits = (target[0] + footprint.size[0] / 2.0).to_bits() as i64;
         bits ^ ((bits >> 63) as u64 >> 1) as i64
     });
-}
-
-pub(super) fn place_cells(
-    design: &Design,
-    sites: &Sites,
-    mut cells: Vec<u32>,
-    position: &mut Positions,
-    job: &Job,
-) -> Result<()> {
-    sort_by_center(design, position, &mut cells);
-    let (mut lanes, mut homeless) = (Lanes::new(sites), Vec::new());
-
-    for (index, &cell) in cells.iter().enumerate() {
-        if index % 256 == 0 {
-            job.fail_if_overdue()?;
-        }
-        let rect = design.rect_of(cell as usize, position);
-        let (x, size) = (rect.lo[0], design.size_of(cell as usize));
-        let chosen = lanes.cheapest(rect.lo, size, |lane| {
-            let width = lane.segment.sites_for(size[0]);
-            (i64::from(width) <= lane.spare).then(|| lane.trial(x, width).2)
-        });
-        match chosen.map(|lane| &mut lanes.all[lane]) {
-            Some(lane) => lane.append(cell, x, lane.segment.sites_for(size[0])),
-            None => homeless.push(cell),
-        }
-    }
-    if !homeless.is_empty() {
-        repair::make_room(design, position, &mut lanes, &homeless, job)?;
-        par::for_each(&mut lanes.all, |_, lane| lane.rebuild(design, position));
-    }
-    for lane in &lanes.all {
-        let (mut cells, mut site) = (lane.cells.iter().map(|&cell| cell as usize), 0);
-        for cluster in &lane.clusters {
-            site = site.max(cluster.left.round() as i32);
-            for cell in cells.by_ref().take(cluster.cells as usize) {
-                position[0][cell] = lane.segment.x_of(site);
-                position[1][cell] = sites.levels[lane.level].y;
-                site += lane.segment.sites_for(design.size_of(cell)[0]);
-            }
-        }
-    }
-    Ok(())
 }

@@ -276,8 +276,8 @@ impl Run<'_> {
             memory::collected(
                 fixed.position[axis]
                     .iter()
-                    .zip(&design.cells.size[axis])
-                    .map(|(at, size)| at + size / 2.0),
+                    .enumerate()
+                    .map(|(cell, at)| at + design.size_of(cell)[axis] / 2.0),
             )
         };
         let mut centers = [

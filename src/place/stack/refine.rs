@@ -25,8 +25,12 @@ impl Run<'_> {
         let (stack, job, via, seed) = (self.stack, self.job, self.via(), random.random());
         // There are more kinds of move than in a plane, and the terminals need their turns.
         let plan = Annealing { rounds: 3 * self.effort.annealing.rounds, ..self.effort.annealing };
-        let mut board =
-            Board::new(&stack.designs, stack.tier_count, &arrangement.position, &arrangement.tier)?;
+        let mut board = Board::of_tiers(
+            &stack.designs,
+            stack.free_sites()?,
+            &arrangement.position,
+            &arrangement.tier,
+        )?;
         if let Some(rules) = stack.rules {
             board.spare_area =
                 [0, 1].map(|die| rules.allowed_area(die) - stack.used_area(die, &arrangement.tier));

@@ -4,9 +4,10 @@
 use super::{Arrangement, Run, terminals};
 use crate::Result;
 use crate::place::global::descent::{Descent, Layout, Plane};
-use crate::place::global::region::{Fillers, Region};
-use crate::place::global::{find_macros, model_of};
-use crate::place::legalize::{legalize, place_tall_cells};
+use crate::place::global::model::Model;
+use crate::place::global::space::{Fillers, Space};
+use crate::place::legalize::legalize;
+use crate::place::macros;
 use crate::place::netlist::weight_unit;
 use crate::place::sites::Sites;
 use crate::runtime::random::Random;
@@ -32,16 +33,16 @@ impl Run<'_> {
             .iter()
             .for_each(|&cell| planes[usize::from(arrangement.tier[cell as usize])].push(cell));
         let macros_of =
-            |tier: usize| find_macros(stack.design_on(tier), &sites[tier], &planes[tier]);
-        let macros: Vec<Vec<u32>> = (0..stack.tier_count).map(macros_of).collect();
+            |tier: usize| macros::find(stack.design_on(tier), &sites[tier], &planes[tier]);
+        let macros: Vec<Vec<u32>> = (0..stack.tier_count).map(macros_of).collect::<Result<_>>()?;
         terminals::put_where_best(stack, arrangement);
         if macros.iter().any(|macros| !macros.is_empty()) {
             let mut all = macros.concat();
             all.sort_unstable();
             self.descend(arrangement, (&planes, &all), &sites, &mut fillers, resume, random)?;
             for (tier, macros) in macros.iter().enumerate() {
-                place_tall_cells(
-                    stack.design_on(tier),
+                macros::legalize(
+                    &mut stack.tier_design(tier, &arrangement.tier),
                     &mut sites[tier],
                     macros,
                     &mut arrangement.position,
@@ -56,9 +57,9 @@ impl Run<'_> {
         self.job.report(crate::Progress::new("legalize", 0, 0.0, 0.0));
         for tier in 0..stack.tier_count {
             legalize(
-                &stack.tier_design(tier, &arrangement.tier),
+                &mut stack.tier_design(tier, &arrangement.tier),
                 &mut arrangement.position,
-                self.overflow,
+                true,
                 self.job,
             )?;
         }
@@ -82,9 +83,9 @@ impl Run<'_> {
         let (frame, count) = (self.frame, arrangement.tier.len());
         let (design, mut position) = self.stack.flattened(arrangement)?;
         let bonds: Vec<u32> = (count as u32..design.cell_count() as u32).collect();
-        let mut regions: Vec<Region> =
-            sites.iter().map(|sites| Region::new(sites, &frame, 1.0)).collect();
-        regions.push(Region::open(&frame));
+        let mut spaces: Vec<Space> =
+            sites.iter().map(|sites| Space::of_sites(sites, &frame)).collect::<Result<_>>()?;
+        spaces.push(Space::open(&frame));
         let members: Vec<&[u32]> = tiers.iter().map(Vec::as_slice).chain([&bonds[..]]).collect();
         // The fullest tier goes first, as it sets the pace.
         let mut order: Vec<usize> =
@@ -98,11 +99,11 @@ impl Run<'_> {
         for &plane in &order {
             planes.push(Plane {
                 cells: cells.len()..cells.len() + members[plane].len(),
-                region: &regions[plane],
+                space: &spaces[plane],
             });
             cells.extend(members[plane]);
         }
-        let model = model_of(&design, &frame, &cells, macros, &position)?;
+        let model = Model::of(&design, &frame, &cells, macros, &position)?;
         let layout = Layout {
             centers: cells
                 .iter()

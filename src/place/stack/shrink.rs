@@ -28,7 +28,7 @@ pub(super) fn onto_tiers(design: &Design, tier_count: usize) -> Result<(Design, 
             && meets(1)
     };
     let largest = [0, 1].map(|axis| {
-        let cells = design.movable().map(|cell| design.cells.size[axis][cell]);
+        let cells = design.movable().map(|cell| design.size_of(cell)[axis]);
         cells.fold(0.0, f64::max).min(old.bounds.extent()[axis])
     });
     let [width, height] = old.bounds.extent();
@@ -63,7 +63,7 @@ pub(super) fn onto_tiers(design: &Design, tier_count: usize) -> Result<(Design, 
     {
         for axis in 0..2 {
             let (size, at) =
-                (cells.size[axis][cell], cells.position[axis][cell] - old.bounds.lo[axis]);
+                (design.size_of(cell)[axis], cells.position[axis][cell] - old.bounds.lo[axis]);
             let (before, after) =
                 ((old.bounds.extent()[axis] - size).max(0.0), (extent[axis] - size).max(0.0));
             let within = at.clamp(0.0, before);

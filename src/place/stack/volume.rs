@@ -8,14 +8,14 @@ use super::overlap::Overlap;
 use super::{Run, Stack};
 use crate::Result;
 use crate::grid::{ChargeKind, Field};
-use crate::place::global::coarsen::Model;
 use crate::place::global::descent::{cache_order, pull_on_cells};
-use crate::place::global::region::{Fillers, Load, Region};
+use crate::place::global::model::Model;
 use crate::place::global::schedule::Schedule;
+use crate::place::global::space::{Fillers, Load, Space};
 use crate::place::global::spreader::{Bodies, Layer, Spreader, Wires};
 use crate::place::global::start::Starter;
 use crate::place::global::wirelength::Wirelength;
-use crate::place::global::{find_macros, model_of};
+use crate::place::macros;
 use crate::place::netlist::{Frame, Netlist, Pin, spatial_order, weight_unit};
 use crate::place::sites::Sites;
 use crate::runtime::random::Random;
@@ -103,14 +103,20 @@ impl Run<'_> {
         };
 
         // Seen from above the tiers are one plane, on which cells take a fraction of their area.
-        let macros = find_macros(&stack.designs[0], &self.sites[0], cells);
-        let mut model = model_of(&stack.designs[0], &frame, cells, &macros, &stack.fixed.position)?;
+        let macros = macros::find(&stack.designs[0], &self.sites[0], cells)?;
+        let mut model =
+            Model::of(&stack.designs[0], &frame, cells, &macros, &stack.fixed.position)?;
         let (shares, shrink) = (self.capacity.shares(), (tiers as f32).sqrt());
         for (cell, size) in model.size.iter_mut().enumerate() {
             *size = size_at(cell, shares[1] as f32).map(|length| length / shrink);
         }
-        let plane = Region::new(&Sites::of_rows(stack.designs[0].rows())?, &frame, 1.0);
-        let starter = Starter { region: &plane, effort: &self.effort, overflow, job: self.job };
+        let plane = Space::of_sites(&Sites::of_rows(stack.designs[0].rows())?, &frame)?;
+        let starter = Starter {
+            spaces: std::slice::from_ref(&plane),
+            effort: &self.effort,
+            overflow,
+            job: self.job,
+        };
         let layout = starter.layout(&model, random.random())?;
         let (pull, pins) = pull_on_cells(&model.netlist)?;
         let mut scale = plane.resolution(&model.load(0..model.count()), &pull, BINS_A_CELL);
@@ -125,12 +131,11 @@ impl Run<'_> {
             let kind = if model.is_macro[cell] { ChargeKind::Macro } else { ChargeKind::Standard };
             bodies.push([x, y, z], [width, height, depth], kind, pull[cell]);
         }
-        let regions: Vec<Region> =
-            self.sites.iter().map(|sites| Region::new(sites, &frame, 1.0)).collect();
-        for (tier, region) in regions.iter().enumerate() {
+        let spaces: Vec<Space> =
+            self.sites.iter().map(|sites| Space::of_sites(sites, &frame)).collect::<Result<_>>()?;
+        for (tier, space) in spaces.iter().enumerate() {
             let load = share_of(&model, &sizes[tier.min(sizes.len() - 1)], shares[tier]);
-            let Fillers { centers, size } =
-                region.fillers(&load, layout.fillers.first(), random)?;
+            let Fillers { centers, size } = space.fillers(&load, layout.fillers.first(), random)?;
             bodies.reserve(centers.len())?;
             for [x, y] in spatial_order(&centers, frame.extent)?
                 .iter()
@@ -153,10 +158,12 @@ impl Run<'_> {
         let extent = [frame.extent[0], frame.extent[1], tiers as f32 * depth];
         let layer = Layer {
             bodies: 0..bodies.count(),
-            field: field_of(&regions, scale.bins, extent)?,
+            field: field_of(&spaces, scale.bins, extent)?,
+            bins: scale.bins,
             weight: 1.0,
+            density: 1.0,
         };
-        let mut spreader = Spreader::new(bodies, vec![layer], extent, 1.0)?;
+        let mut spreader = Spreader::new(bodies, vec![layer], extent)?;
         // A charge here is its area from above times the depth of the whole stack.
         scale.cell_penalty /= extent[2];
         let penalty = layout.penalty / extent[2];
@@ -219,13 +226,11 @@ fn netlist_in_volume(
     Ok(netlist)
 }
 
-fn field_of(regions: &[Region], [across, up]: [usize; 2], extent: [f32; 3]) -> Result<Field<f32>> {
-    let deep = BINS_A_TIER * regions.len();
+fn field_of(spaces: &[Space], [across, up]: [usize; 2], extent: [f32; 3]) -> Result<Field<f32>> {
+    let deep = BINS_A_TIER * spaces.len();
     let mut field = Field::new(&[across, up, deep], &[0.0; 3], &extent.map(f64::from))?;
-    let blocked = regions
-        .iter()
-        .map(|region| region.blocked_share([across, up]))
-        .collect::<Result<Vec<_>>>()?;
+    let blocked =
+        spaces.iter().map(|space| space.blocked_share([across, up])).collect::<Result<Vec<_>>>()?;
     let share = |bin: usize| blocked[bin % deep / BINS_A_TIER][bin / deep];
     field.set_base(&memory::collected((0..across * up * deep).map(share))?)?;
     Ok(field)
