@@ -6,9 +6,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use placekit::format::{self, bookshelf as shelf, boxes as box_files, graph, routing};
+use placekit::format::{
+    self, bookshelf as shelf, boxes as box_files, graph, lefdef as chip_files, routing,
+};
 use placekit::maze::Maze;
-use placekit::place::Design;
+use placekit::place::{Design, Placer};
 use placekit::{Context, ErrorKind, Result};
 use tempfile::TempDir;
 
@@ -77,6 +79,40 @@ fn rewrite_placement(scratch: &Scratch, design: &Design) {
     shelf::write_placement(design, design.cell_positions(), &path).unwrap();
     let [x, y] = shelf::read_placement(design, &path).unwrap();
     assert_eq!([&x[..], &y[..]], design.cell_positions());
+}
+
+/// The bytes as a DEF file, as a LEF file, and as a DEF to start from.
+pub fn lefdef(data: &[u8]) {
+    let scratch = Scratch::new(data);
+    let [def, lef] = ["chip.def", "chip.lef"].map(|name| {
+        fs::copy(sample(name), scratch.path(name)).unwrap();
+        scratch.path(name)
+    });
+    let read = |def: &Path, lef: &Path| {
+        chip_files::read(&scratch.context, def, &[lef], &Default::default())
+    };
+    scratch.accepted(chip_files::read_placement(&read(&def, &lef).unwrap(), &scratch.input));
+    for (def, lef) in [(&scratch.input, &lef), (&def, &scratch.input)] {
+        let Some(design) = scratch.accepted(read(def, lef)) else { continue };
+        let Ok(mut placer) = Placer::new(&design) else { continue };
+        // Moving every movable cell makes the writer edit each of them.
+        let [x, y] = design
+            .cell_positions()
+            .map(|at| at.iter().map(|at| at.round() + 1.0).collect::<Vec<_>>());
+        placer.set_positions([&x, &y], None).unwrap();
+        placer.violations().unwrap();
+        let path = scratch.path("out.def");
+        chip_files::write(&placer, &path).unwrap();
+        // Rows that follow from the cells, and so the room in a fence, change when the cells move.
+        let Some(again) = scratch.accepted(read(&path, lef)) else { continue };
+        assert_eq!(again.pin_cells(), design.pin_cells());
+        for cell in (0..design.cell_count()).filter(|&cell| design.cell_sizes()[0][cell] > 0.0) {
+            assert_eq!(
+                again.cell_positions().map(|at| at[cell]),
+                placer.positions().map(|at| at[cell])
+            );
+        }
+    }
 }
 
 /// The bytes as two dies.

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::{Text, bookshelf, dies, lefdef, replace_file};
 use crate::error::ensure;
 use crate::place::{CellKind, Design, Placer, Stacked};
+use crate::runtime::memory;
 use crate::{Context, Result};
 
 /// Reads a Bookshelf design from its `.aux` file, or two dies in the ICCAD 2022 format.
@@ -24,6 +25,21 @@ pub fn read_design(context: &Context, path: &Path) -> Result<Design> {
     } else {
         bookshelf::read(context, path)
     }
+}
+
+/// Gives the placer the placement in a file: a DEF if its design came from one, and else a Bookshelf
+/// `.pl` file. Movable cells that the file does not place are then new, and other cells stay.
+pub fn read_placement(placer: &mut Placer, path: &Path) -> Result<()> {
+    let design = placer.design();
+    let ([x, y], orientations) = if lefdef::is_from_def(design) {
+        let placement = lefdef::read_placement(design, path)?;
+        (placement.position, Some(placement.orientations))
+    } else {
+        (bookshelf::read_placement(design, path)?, None)
+    };
+    let placed = memory::collected(x.iter().map(|x| !x.is_nan()))?;
+    placer.set_positions([&x, &y], Some(&placed))?;
+    orientations.map_or(Ok(()), |orientations| placer.set_orientations(&orientations))
 }
 
 /// Writes the placer's current placement: a flat one as DEF if the design came from that and else

@@ -16,7 +16,7 @@ pub mod lefdef;
 pub mod routing;
 
 pub(crate) use decode::Text;
-pub use design::{read_design, write_placement};
+pub use design::{read_design, read_placement, write_placement};
 pub(crate) use lines::{Lines, Syntax, parse_integer, parse_real, quoted};
 pub use output::check_writable;
 pub(crate) use output::replace_file;

@@ -6,6 +6,7 @@
 mod axis;
 mod chart;
 mod colour;
+mod constraints;
 mod grid;
 mod layout;
 mod legend;
@@ -24,6 +25,6 @@ pub use grid::grid;
 pub use packing::{packing, save_packing};
 pub use partition::partition;
 pub use picture::Picture;
-pub use placement::{placement, save_placement};
+pub use placement::{placement, save_placement, violations};
 pub use routes::routes;
 pub use viewer::check_3d_extension;

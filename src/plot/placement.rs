@@ -1,20 +1,26 @@
 //! A placement beside its convergence.
 
 use super::Picture;
-use super::axis::long_number;
+use super::axis::{long_number, short_number};
 use super::chart::{Chart, Series};
 use super::colour::Colour;
+use super::constraints::{REGION, area_of, draw_keep_outs, draw_regions, label};
 use super::layout::{Area, Panel, Point};
-use super::shape::{Anchor, LINE_HEIGHT, Style};
+use super::shape::{Anchor, Font, LINE_HEIGHT, Style};
 use crate::Result;
-use crate::place::{CellKind, Design, Placer, Sample, Stage};
+use crate::place::{CellKind, Design, Orientation, Placer, Rect, Sample, Stage};
+use crate::runtime::{check, memory};
 
 const SIZE: [u32; 2] = [1200, 760];
 const MAP_WIDTH: f64 = 660.0;
 /// Pads often have no size, and are drawn this many pixels wide at least.
 const LEAST_PAD: f64 = 3.0;
-/// A movable cell more than this many rows high is drawn as a macro.
+/// A movable cell with no master that is more than this many rows high is drawn as a macro.
 const MACRO_ROWS: f64 = 3.0;
+/// The least side of the mark on a violation, and the side of that on a macro's origin, in pixels.
+const LEAST_MARK: f64 = 7.0;
+const ORIGIN_MARK: f64 = 14.0;
+const VIOLATION: Colour = Colour::hex(0xe0158a);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layer {
@@ -43,31 +49,58 @@ pub fn save_placement(placer: &Placer, path: &std::path::Path) -> Result<()> {
 
 /// Draws the placer's current placement, and the wirelength and overflow that led to it.
 pub fn placement(placer: &Placer) -> Result<Picture> {
-    let weighted = placer.design().net_weights().iter().any(|&weight| weight != 1.0);
-    if let Some(stacked) = placer.stacked() {
-        return super::stack::tiers(stacked, placer.history(), weighted);
+    match placer.stacked() {
+        Some(stacked) => super::stack::tiers(stacked, placer.history(), is_weighted(placer)),
+        None => violations(placer, &[]),
     }
-    let (design, history, outcome) = (placer.design(), placer.history(), placer.evaluate()?);
+}
+
+/// As [`placement`] for a 2D placement, with a mark on each of `cells`, which break some rule.
+pub fn violations(placer: &Placer, cells: &[usize]) -> Result<Picture> {
+    let (design, outcome) = (placer.design(), placer.evaluate()?);
+    check::each("cells", cells, "a cell of the design", |cell| cell < design.cell_count())?;
+    let scale = design.units_per_micron().unwrap_or(1.0);
+    let history = placer.history().iter().map(|&step| Sample { hpwl: step.hpwl / scale, ..step });
+    let history = memory::collected(history)?;
     let width = if history.is_empty() { MAP_WIDTH as u32 + 40 } else { SIZE[0] };
     let mut picture = Picture::new(width, SIZE[1])?;
-    let [cells, nets] = [design.cell_count(), design.net_count()].map(|n| long_number(n as u64));
+    let counts = [design.cell_count(), design.net_count()].map(|n| long_number(n as u64));
     let page = picture.heading(
-        &format!("Placement of {cells} cells and {nets} nets"),
+        &format!("Placement of {} cells and {} nets", counts[0], counts[1]),
         &format!(
-            "HPWL {}, {}",
-            long_number(outcome.hpwl.round() as u64),
-            if outcome.legal { "legal" } else { "not legal" }
+            "HPWL {}{}, {}",
+            long_number((outcome.hpwl / scale).round() as u64),
+            design.units_per_micron().map_or("", |_| " µm"),
+            if outcome.legal && cells.is_empty() { "legal" } else { "not legal" }
         ),
     );
     let (map, charts) = page.split_left(MAP_WIDTH, 36.0);
-    draw_map(&mut picture, map, design, placer.positions(), |_| true, None);
+    let (position, extra) = (placer.positions(), cells.first().map(|_| ("violations", VIOLATION)));
+    let panel = draw_map(&mut picture, map, design, position, |cell| design.is_placed(cell), extra);
+    for &cell in cells.iter().filter(|&&cell| design.is_placed(cell)) {
+        let shape = at_least(area_of(&panel, &rect_of(design, position, cell)), LEAST_MARK);
+        picture.rect(shape, Style::fill(VIOLATION.faded(0.35)).outlined(VIOLATION, 1.5));
+    }
+    if design.units_per_micron().is_some() {
+        let [width, height] = design.die_area().extent().map(|side| short_number(side / scale));
+        let at = [panel.area.right, panel.area.top - LINE_HEIGHT / 2.0 - 1.0];
+        picture.text(at, Anchor::End, Font::NOTE, &format!("{width} × {height} µm"));
+    }
     if !history.is_empty() {
-        draw_convergence(&mut picture, charts.stacked(20.0), history, weighted);
+        draw_convergence(&mut picture, charts.stacked(20.0), &history, is_weighted(placer));
     }
     Ok(picture)
 }
 
-/// The rows and the cells that are `shown`, with a legend below that may have an `extra` entry.
+fn is_weighted(placer: &Placer) -> bool {
+    placer.design().net_weights().iter().any(|&weight| weight != 1.0)
+}
+
+fn rect_of(design: &Design, position: [&[f64]; 2], cell: usize) -> Rect {
+    Rect::at(position.map(|at| at[cell]), design.size_of(cell))
+}
+
+/// The floorplan and the cells that are `shown`, with a legend below that may have an `extra` entry.
 pub(super) fn draw_map(
     picture: &mut Picture,
     area: Area,
@@ -77,37 +110,72 @@ pub(super) fn draw_map(
     extra: Option<(&str, Colour)>,
 ) -> Panel {
     let rows = || design.rows().iter().map(|row| ([row.x, row.y], [row.end() - row.x, row.height]));
-    let cell = |cell: usize| (position.map(|at| at[cell]), design.cell_sizes().map(|of| of[cell]));
-    let [low, high] =
-        bounds(rows().chain((0..design.cell_count()).filter(|&c| shown(c)).map(cell)));
+    let cells = || (0..design.cell_count()).filter(|&cell| shown(cell));
+    let rect = |cell: usize| rect_of(design, position, cell);
+    let outlines = cells().map(rect).chain(design.die_area).map(|rect| (rect.lo, rect.extent()));
+    let [lo, hi] = bounds(rows().chain(outlines));
     let (map, key) = area.split_top(area.height() - LINE_HEIGHT - 8.0, 8.0);
-    let panel = Panel::fitted(map.inset(LEAST_PAD), low, high);
+    let (panel, view) = (Panel::fitted(map.inset(LEAST_PAD), lo, hi), Rect { lo, hi });
+    if let Some(die) = &design.die_area {
+        picture.rect(area_of(&panel, die), Style::stroke(Colour::MUTED, 1.0));
+    }
     draw_rows(picture, &panel, rows());
+    let (mut legend, mut of_constraints) = (Vec::new(), Vec::new());
+    let halos = design.halos.iter().filter(|&&(cell, _)| shown(cell as usize));
+    let halos = halos.map(|&(cell, sides)| rect(cell as usize).grown(sides));
+    draw_keep_outs(picture, (&panel, &view), design, halos, &mut of_constraints);
 
-    let [core_low, core_high] = bounds(rows());
+    let [lo, hi] = bounds(rows());
     let row_height = design.rows().iter().map(|row| row.height).fold(0.0, f64::max);
-    let layer_of = |index: usize| {
-        let (at, size) = cell(index);
-        let meets_core =
-            |i: usize| size[i] > 0.0 && at[i] < core_high[i] && at[i] + size[i] > core_low[i];
-        match design.cell_kinds()[index] {
-            CellKind::Movable if size[1] > MACRO_ROWS * row_height => Layer::Macro,
+    let layer_of = |cell: usize| {
+        let is_tall = || {
+            design.cell_master(cell).is_none() && rect(cell).extent()[1] > MACRO_ROWS * row_height
+        };
+        match design.cell_kinds()[cell] {
+            CellKind::Movable | CellKind::Fixed if design.is_block(cell) => Layer::Macro,
+            CellKind::Movable if is_tall() => Layer::Macro,
             CellKind::Movable => Layer::Cell,
-            CellKind::Fixed if meets_core(0) && meets_core(1) => Layer::Fixed,
+            CellKind::Fixed if rect(cell).common(&Rect { lo, hi }).is_some() => Layer::Fixed,
             CellKind::Fixed | CellKind::FixedNonBlocking | CellKind::IoPin => Layer::Pad,
         }
     };
-    let mut legend = Vec::new();
     for (layer, name, colour) in LAYERS {
-        let members =
-            (0..design.cell_count()).filter(|&index| shown(index) && layer_of(index) == layer);
-        let mut shapes = members.map(cell).map(|(at, size)| panel.rect(at, size)).peekable();
-        legend.extend(shapes.peek().map(|_| (name, colour)));
-        shapes.for_each(|shape| draw_cell(picture, shape, layer, colour));
+        let mut members = cells().filter(|&cell| layer_of(cell) == layer).peekable();
+        let name = if layer == Layer::Pad && !design.masters().is_empty() { "pins" } else { name };
+        legend.extend(members.peek().map(|_| (name, colour)));
+        for cell in members {
+            let is_member = layer == Layer::Cell && design.cell_region(cell).is_some();
+            let shape = area_of(&panel, &rect(cell));
+            draw_cell(picture, shape, layer, if is_member { REGION } else { colour });
+            if layer == Layer::Macro && design.is_block(cell) {
+                mark_origin(picture, shape, design.orientation(cell), colour);
+                label(picture, shape.inset(ORIGIN_MARK / 2.0), &design.cell_name(cell));
+            }
+        }
     }
-    legend.extend(extra);
+    draw_regions(picture, (&panel, &view), design, &mut of_constraints);
+    legend.extend(of_constraints.into_iter().chain(extra));
     picture.legend(key.centre(), Anchor::Middle, &legend);
     panel
+}
+
+/// A wedge in the corner that is the lower left of the macro as drawn, longer along its bottom.
+fn mark_origin(picture: &mut Picture, shape: Area, orientation: Orientation, colour: Colour) {
+    let side = ORIGIN_MARK.min(shape.width().min(shape.height()) / 2.0);
+    let ([x, y], [dx, dy]) = (shape.centre(), orientation.apply([-1.0, -1.0]));
+    let corner = [x + dx * shape.width() / 2.0, y - dy * shape.height() / 2.0];
+    let wedge = [[0.0; 2], [side, 0.0], [0.0, side / 2.0]].map(|offset| {
+        let [dx, dy] = orientation.apply(offset);
+        [corner[0] + dx, corner[1] - dy]
+    });
+    picture.polygon(&wedge, Style::fill(colour.mixed(Colour::INK, 0.45)));
+}
+
+/// Grown about its centre to `side` pixels each way, if it is smaller.
+fn at_least(shape: Area, side: f64) -> Area {
+    let ([width, height], [x, y]) =
+        ([shape.width().max(side), shape.height().max(side)], shape.centre());
+    Area::new(x - width / 2.0, y - height / 2.0, width, height)
 }
 
 fn draw_rows(picture: &mut Picture, panel: &Panel, rows: impl Iterator<Item = (Point, [f64; 2])>) {
@@ -121,6 +189,8 @@ fn draw_rows(picture: &mut Picture, panel: &Panel, rows: impl Iterator<Item = (P
 fn draw_cell(picture: &mut Picture, shape: Area, layer: Layer, colour: Colour) {
     let edged = |fill| Style::fill(fill).outlined(colour.mixed(Colour::INK, 0.45), 0.75);
     match layer {
+        // An outline would make taps, which are far below a pixel wide, look like walls.
+        Layer::Fixed if shape.width() < LEAST_PAD => picture.rect(shape, Style::fill(colour)),
         Layer::Fixed => picture.rect(shape, edged(colour)),
         Layer::Macro => picture.rect(shape, edged(colour.faded(0.9))),
         // A thin gap tells neighbours apart, and overlaps show darker.
@@ -129,11 +199,10 @@ fn draw_cell(picture: &mut Picture, shape: Area, layer: Layer, colour: Colour) {
             picture.rect(shape.inset(gap), Style::fill(colour.faded(0.8)));
         }
         Layer::Pad => {
-            let [width, height] = [shape.width(), shape.height()].map(|side| side.max(LEAST_PAD));
-            let [x, y] = shape.centre();
             // A large one lies above cells, which must show through.
-            let opacity = if width.min(height) > 4.0 * LEAST_PAD { 0.35 } else { 1.0 };
-            let shape = Area::new(x - width / 2.0, y - height / 2.0, width, height);
+            let opacity =
+                if shape.width().min(shape.height()) > 4.0 * LEAST_PAD { 0.35 } else { 1.0 };
+            let shape = at_least(shape, LEAST_PAD);
             picture.rect(shape, Style::fill(colour.faded(opacity)));
         }
     }

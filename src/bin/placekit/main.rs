@@ -1,5 +1,6 @@
 //! The `placekit` command line.
 
+mod check;
 mod files;
 mod pack;
 mod partition;
@@ -26,6 +27,8 @@ struct Cli {
 enum Command {
     /// Place the cells of a LEF/DEF or Bookshelf design
     Place(place::Args),
+    /// Judge a placed DEF or a Bookshelf result, and list its violations by cell
+    Check(check::Args),
     /// Place cells on two bonded dies, or on tiers
     Place3d(place3d::Args),
     /// Divide a graph or hypergraph into balanced blocks with a small cut
@@ -43,6 +46,7 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Place(args) => place::run(&args),
+        Command::Check(args) => check::run(&args),
         Command::Place3d(args) => place3d::run(&args),
         Command::Partition(args) => partition::run(&args),
         Command::Pack(args) => pack::run(&args),

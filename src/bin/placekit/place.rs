@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use placekit::format::{self, bookshelf, lefdef};
+use placekit::format::{self, lefdef};
 use placekit::place::{Design, Mirror, Options, Outcome, Placer};
 use placekit::plot::{self, Picture};
 use placekit::{Context, Result};
@@ -57,7 +57,8 @@ enum Stages {
 
 pub fn run(args: &Args) -> Result<()> {
     args.common.plot.as_deref().map_or(Ok(()), Picture::check_extension)?;
-    let session = Session::start(&args.common, &[&args.design], &[&args.output])?;
+    let inputs: Vec<_> = [&args.design].into_iter().chain(&args.lef).map(AsRef::as_ref).collect();
+    let session = Session::start(&args.common, &inputs, &[&args.output])?;
     let design = read_design(&session.context, &args.design, &args.lef, &Default::default())?;
     let mut placer = Placer::new(&design)?;
     let mut options = Options::default();
@@ -69,7 +70,7 @@ pub fn run(args: &Args) -> Result<()> {
         _ => Mirror::Masters,
     };
     if let Some(start) = &args.start {
-        start_from(&mut placer, start)?;
+        format::read_placement(&mut placer, start)?;
         options.warm_start = true;
     }
     options.search = session.begin_search();
@@ -99,17 +100,6 @@ pub fn read_design(
     } else {
         lefdef::read(context, path, lefs, options)
     }
-}
-
-fn start_from(placer: &mut Placer, path: &Path) -> Result<()> {
-    let [x, y] = if lefdef::is_from_def(placer.design()) {
-        let start = lefdef::read_placement(placer.design(), path)?;
-        placer.set_orientations(&start.orientation)?;
-        start.position
-    } else {
-        bookshelf::read_placement(placer.design(), path)?
-    };
-    placer.set_positions([&x, &y], Some(&x.iter().map(|x| !x.is_nan()).collect::<Vec<_>>()))
 }
 
 /// A length in microns if the design says what one is, and else as it is.

@@ -8,7 +8,7 @@ use super::layers::Layers;
 use super::lef::Lef;
 use super::library::in_units;
 use super::nets::Piece;
-use super::pins::Pin;
+use super::pins::{PIN_PREFIX, Pin};
 use super::polygon::Polygon;
 use super::regions::{self, Regions};
 use super::slots::{Line, Obstacle, Planner};
@@ -139,8 +139,7 @@ impl<'b, 'a> Build<'b, 'a> {
             let kind =
                 if pin.centre.is_some() { CellKind::FixedNonBlocking } else { CellKind::IoPin };
             add(parsed.library.io_master(pin.direction).0, kind, pin.centre, Orientation::N);
-            // Pins and components may share a name, and the design's cells may not.
-            let prefix = if parsed.components.find(pin.name).is_some() { "PIN:" } else { "" };
+            let prefix = if parsed.components.find(pin.name).is_some() { PIN_PREFIX } else { "" };
             names.push(&format!("{prefix}{}", pin.name.text()))?;
         }
         let design = &mut self.design;

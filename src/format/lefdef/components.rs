@@ -34,7 +34,8 @@ pub(super) struct Components<'a> {
     pub list: Vec<Component<'a>>,
     /// With the index of their component, in its order.
     pub extras: Vec<(usize, Extra<'a>)>,
-    index: FxHashMap<Word<'a>, u32>,
+    /// Each name's index and master. Nets look up both, and one cache miss costs less than two.
+    index: FxHashMap<Word<'a>, (u32, u32)>,
 }
 
 impl<'a> Components<'a> {
@@ -61,7 +62,8 @@ impl<'a> Components<'a> {
                 memory::push(&mut all.extras, (all.list.len() + index, extra))?;
             }
             for component in piece.list {
-                if let Some(first) = all.index.insert(component.name, all.list.len() as u32) {
+                let entry = (all.list.len() as u32, component.master);
+                if let Some((first, _)) = all.index.insert(component.name, entry) {
                     let first = all.list[first as usize].name;
                     return Err(file.repeated("the component", component.name, first));
                 }
@@ -73,7 +75,12 @@ impl<'a> Components<'a> {
 
     #[inline]
     pub fn find(&self, name: Word<'a>) -> Option<usize> {
-        self.index.get(&name).map(|&index| index as usize)
+        self.find_with_master(name).map(|(index, _)| index)
+    }
+
+    #[inline]
+    pub fn find_with_master(&self, name: Word<'a>) -> Option<(usize, u32)> {
+        self.index.get(&name).map(|&(index, master)| (index as usize, master))
     }
 
     fn statement(

@@ -10,8 +10,8 @@ const BLOCK_BYTES: usize = 1 << 18;
 const BATCH_BYTES: usize = 16 * BLOCK_BYTES;
 /// More than a compressor's tables take.
 const COMPRESSOR_BYTES: usize = 1 << 20;
-/// Higher levels take several times as long to save a tenth.
-const LEVEL: Compression = Compression::new(2);
+/// Higher levels take several times as long to save a third.
+const LEVEL: Compression = Compression::fast();
 /// Deflate, with no name and no time.
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
 /// A last block that holds nothing.

@@ -147,11 +147,11 @@ impl<'a> Reader<'_, 'a> {
     #[inline]
     fn connect(&mut self, net: Word<'a>, owner: Word<'a>, pin: Word<'a>) -> Result<()> {
         let Parsed { def, library, components, pins, .. } = self.parsed;
-        let io_pin = || pins.find(pin).filter(|_| owner.is("PIN"));
-        let found = if let Some(index) = io_pin() {
+        let found = if owner.is("PIN")
+            && let Some(index) = pins.find(pin)
+        {
             (components.list.len() + index, library.io_master(pins.list[index].direction).1)
-        } else if let Some(index) = components.find(owner) {
-            let master = components.list[index].master;
+        } else if let Some((index, master)) = components.find_with_master(owner) {
             let exact = library.pin(master, pin);
             let Some(own) = exact.or_else(|| library.pin_spelled_otherwise(master, pin)) else {
                 let master = library.macros[master as usize].name;

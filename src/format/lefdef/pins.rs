@@ -12,6 +12,9 @@ use crate::Result;
 use crate::place::{Direction, Rect};
 use crate::runtime::memory;
 
+/// Begins the name of a pin's cell if a component has the pin's name, as cells' names must differ.
+pub(super) const PIN_PREFIX: &str = "PIN:";
+
 /// A rectangle of metal, with the name of its layer.
 pub(super) type Shape<'a> = (Word<'a>, Rect);
 

@@ -26,6 +26,19 @@ def _bookshelf(path: Path) -> Any:
     return _die(design), names(design), names(design, "net")
 
 
+def read_chip(shared: Any, path: Path, lef: Path) -> Any:
+    name = ffi.new("char[]", bytes(lef))
+    return make("design_read_lefdef", shared, path, [name], 1, None)
+
+
+def _chip(path: Path) -> Any:
+    files = {".def": SAMPLES / "chip.def", ".lef": SAMPLES / "chip.lef", path.suffix: path}
+    design = read_chip(context(), *files.values())
+    parts = "masters master_pins orientations row_attributes regions cell_regions blockages halos"
+    arrays = [get(f"design_get_{what}", design) for what in [*parts.split(), "pin_slots"]]
+    return _die(design), arrays, names(design), names(design, "net")
+
+
 def _start(path: Path) -> Any:
     design = make("design_read", context(), SAMPLES / "design.aux")
     x, y = ffi.new("double[6]"), ffi.new("double[6]")
@@ -103,6 +116,8 @@ def _segments(path: Path) -> Any:
 READERS: dict[str, Callable[[Path], Any]] = {
     **{f"design.{end}": _bookshelf for end in ("aux", "nodes", "nets", "wts", "pl", "scl")},
     "start.pl": _start,
+    "chip.def": _chip,
+    "chip.lef": _chip,
     "dies.txt": _dies,
     "boxes.txt": _boxes,
     "precedence.txt": _precedence,

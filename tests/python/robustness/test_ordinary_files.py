@@ -15,9 +15,10 @@ from .library import Refused, lib, refusal
 
 KEYWORD = re.compile(
     r"\b(UCLA|Num\w+|[A-Z][a-z]+[A-Za-z]*|terminal\w*|FIXED\w*|[IONY]|FS"
-    r"|grid|vertical|horizontal|capacity|num|net)\b"
+    r"|grid|vertical|horizontal|capacity|num|net"
+    r"|END|MACRO|PIN|PORT|RECT|SIZE|CLASS|CORE|USE|POWER|ROW|DO|COMPONENTS|PLACED|NETS|FENCE)\b"
 )
-WHOLE_NUMBER = re.compile(r"(?<![\w.])\d+(?![\w.%])")
+WHOLE_NUMBER = re.compile(r"(?<![\w.[])\d+(?![\w.%])")
 ZIP = b"PK\x03\x04" + bytes(26)
 
 
@@ -208,7 +209,10 @@ OPEN_ENDED = [
 def test_a_file_cut_short_is_an_error(sample: str, tmp_path: Path) -> None:
     text = text_of(sample).split("Net volume")[0]
     last_line = text.rstrip().rfind("\n") + 1
-    if sample in OPEN_ENDED:
+    if sample == "chip.lef":
+        # A library may end after any block, so only a cut within one shows in its own name.
+        cuts = list(range(text.index("MACRO ram") + 1, len(text) - 1))
+    elif sample in OPEN_ENDED:
         cuts = [text.index(" ", last_line)] + [0] * (sample != "design.wts")
     else:
         cuts = list(range(last_line + 1 if last_line else len(text) - 1))
