@@ -460,9 +460,10 @@ plk_status plk_grid_plot_slice(plk_grid *grid, const char *path, uint32_t slice)
 // =================================================================================================
 // Designs: cells, nets and rows
 //
-// A design is a placement problem. Read one from Bookshelf files, or make an empty one and set
-// its cells, then its nets and rows. Lengths are in any one unit, within 1e15 of zero. A position
-// is a cell's lower-left corner; a pin's offset counts from its cell's centre.
+// A design is a placement problem. Read one from files, or make an empty one and set its cells,
+// then its nets and rows; the next sections add what a real chip has beside those.
+// Lengths are in any one unit, within 1e15 of zero. A position is a cell's lower-left corner; a
+// pin's offset counts from the centre of its cell as drawn, before any orientation.
 // Limits: 2^28 cells, 2^28 nets, 2^31 - 1 pins, 2^24 rows, and 2^30 sites in a row.
 // =================================================================================================
 
@@ -485,12 +486,30 @@ typedef struct {
   uint32_t row_count;
   // 2 for a design of two bonded dies, whose other figures here are the bottom's; otherwise 1.
   uint32_t die_count;
-  // The cells that are not movable.
+  // All other cells, IO pins included.
   uint32_t fixed_count;
   // The area of the movable cells.
   double movable_area;
   // The area of the rows, with whatever fixed cells cover of them.
   double row_area;
+  // The masters, used or not.
+  uint32_t master_count;
+  // The pins of all masters.
+  uint32_t master_pin_count;
+  // The regions of every kind.
+  uint32_t region_count;
+  // The rectangles of all regions.
+  uint32_t region_rect_count;
+  // The placement blockages of every kind.
+  uint32_t blockage_count;
+  // The points that IO pins may take.
+  uint32_t slot_count;
+  // How many of the design's units make a micron; 0 if that is not known.
+  double units_per_micron;
+  // The target_density that the command line would use. For a design with masters it is 0.7,
+  // which leaves room for routing, or a little above the utilisation if that is more. For any
+  // other, and for one whose rows a placer would refuse, it is 1.
+  double default_density;
 } plk_design_info;
 
 // Whether a cell may move, and whether it blocks others: a PLK_CELL_ value.
@@ -505,6 +524,9 @@ typedef uint32_t plk_cell_kind;
 // It stays where it is and blocks nothing, like a pin above the cells.
 #define PLK_CELL_FIXED_NON_BLOCKING 2
 
+// An IO pin, which the placer puts on one of the design's slots. It blocks nothing.
+#define PLK_CELL_IO_PIN 3
+
 // Prepares `info` for plk_design_get_info. `size` is sizeof(plk_design_info).
 plk_status plk_design_info_init(plk_design_info *info, size_t size);
 
@@ -513,13 +535,15 @@ plk_status plk_design_new(const plk_context *context, plk_design **out);
 
 // Makes a design from the Bookshelf files that an .aux file names, or from a file of two dies in
 // the ICCAD 2022 format. Files may be compressed with gzip or xz. Doubts go to the context's log.
+// For a DEF file, call plk_design_read_lefdef.
 plk_status plk_design_read(const plk_context *context, const char *path, plk_design **out);
 
 // Frees a design. Placers made from it are not affected.
 void plk_design_free(plk_design *design);
 
 // Replaces the cells. Sizes may be 0, as a pad's often are. `x` and `y` may both be NULL for all
-// zeros, and `kind` for all movable. If the count changes, the nets and names are dropped.
+// zeros, and `kind` for all movable. Every cell then counts as placed. If the count changes, the
+// nets and all else that was set for each cell are dropped, and so is the text of a DEF file.
 plk_status plk_design_set_cells(plk_design *design,
                                 const double *width,
                                 const double *height,
@@ -540,7 +564,8 @@ plk_status plk_design_set_nets(plk_design *design,
                                size_t pin_count);
 
 // Replaces the rows. Row i has site_count[i] sites, site_width[i] apart, and its lower-left
-// corner at (x[i], y[i]). Rows come in any order and may share a level, but must not overlap.
+// corner at (x[i], y[i]). Rows come in any order and may share a level, but must not overlap
+// unless plk_design_set_row_attributes gives them different sites.
 plk_status plk_design_set_rows(plk_design *design,
                                const double *x,
                                const double *y,
@@ -555,6 +580,18 @@ plk_status plk_design_set_cell_names(plk_design *design,
                                      const char *const *names,
                                      size_t cell_count);
 
+// Names the nets in UTF-8, for messages and for the host's own use. Names may repeat.
+plk_status plk_design_set_net_names(plk_design *design, const char *const *names, size_t net_count);
+
+// Says which cells have a position yet (1) and which have none (0). Fixed cells always have one.
+// A warm start puts a cell with none at the centre of the cells it is connected to, and
+// plk_placer_legalize refuses a movable one.
+plk_status plk_design_set_placed(plk_design *design, const uint32_t *placed, size_t cell_count);
+
+// Says how many of the design's units make a micron: above 0 and at most 1e15, or 0 for not known.
+// Pictures use it. Every length in the API stays in the design's units.
+plk_status plk_design_set_units_per_micron(plk_design *design, double units);
+
 // Gives the design's counts and areas.
 plk_status plk_design_get_info(const plk_design *design, plk_design_info *info);
 
@@ -566,6 +603,9 @@ plk_status plk_design_get_cells(const plk_design *design,
                                 double *y,
                                 plk_cell_kind *kind,
                                 size_t cell_count);
+
+// Gives 1 for each cell that has a position, and 0 for each that has none yet.
+plk_status plk_design_get_placed(const plk_design *design, uint32_t *placed, size_t cell_count);
 
 // Gives the nets, as plk_design_set_nets takes them: `offsets` receives net_count + 1 values.
 plk_status plk_design_get_nets(const plk_design *design,
@@ -593,7 +633,7 @@ plk_status plk_design_get_cell_names(const plk_design *design,
                                      size_t capacity,
                                      size_t *length);
 
-// As plk_design_get_cell_names, for nets. Net 7 is called n7 unless a file named it.
+// As plk_design_get_cell_names, for nets. Net 7 is called n7 until it is named.
 plk_status plk_design_get_net_names(const plk_design *design,
                                     char *names,
                                     size_t capacity,
@@ -615,6 +655,402 @@ plk_status plk_design_write_placement(const plk_design *design,
                                       size_t cell_count);
 
 // =================================================================================================
+// Masters and orientations
+//
+// A master is a library cell, and a design's cells may be instances of masters. A design needs
+// none, but they tell the placer which cells are macros, how each may be mirrored, and which
+// rails it needs. Set the cells and nets first, and then, in this order, the masters, their pins,
+// each cell's master, and the master's pin for each pin of the nets.
+//
+//     masters          0: INV       1: NAND2
+//     offsets          0            2                 5
+//     master pins      0: A  1: Y   2: A  3: B  4: Y
+//
+// Every call here fails with PLK_ERROR_ARGUMENT if a count is not the design's, or if a value is
+// out of range. A getter gives what its setter takes, with defaults for what was never set.
+// =================================================================================================
+
+// In place of an index or a number: no master, pin, site, region or orientation.
+#define PLK_DESIGN_NONE 4294967295
+
+// Where the instances of a master may stand: a PLK_MASTER_ value.
+typedef uint32_t plk_master_kind;
+
+// How a master may be laid down beside N, as in LEF: PLK_SYMMETRY_ bits joined with |, or 0.
+// A standard cell is turned upside down where its row asks for that, whatever its symmetry.
+typedef uint32_t plk_symmetry;
+
+// A supply rail: a PLK_RAIL_ value.
+typedef uint32_t plk_rail;
+
+// Which way a signal passes through a pin: a PLK_DIRECTION_ value.
+typedef uint32_t plk_direction;
+
+// How a cell or a row is turned and mirrored: a PLK_ORIENTATION_ value, named as in DEF. A cell's
+// position is the lower-left corner of its box after the change.
+typedef uint32_t plk_orientation;
+
+// As drawn.
+#define PLK_ORIENTATION_N 0
+
+// A quarter turn anticlockwise.
+#define PLK_ORIENTATION_W 1
+
+// Half a turn.
+#define PLK_ORIENTATION_S 2
+
+// A quarter turn clockwise.
+#define PLK_ORIENTATION_E 3
+
+// Mirrored left to right.
+#define PLK_ORIENTATION_FN 4
+
+// W, and then mirrored left to right.
+#define PLK_ORIENTATION_FW 5
+
+// Mirrored top to bottom.
+#define PLK_ORIENTATION_FS 6
+
+// E, and then mirrored left to right.
+#define PLK_ORIENTATION_FE 7
+
+// A standard cell, which stands on the sites of rows.
+#define PLK_MASTER_CORE 0
+
+// A macro, which stands anywhere in the die, whether or not rows run under it.
+#define PLK_MASTER_BLOCK 1
+
+// Mirrored top to bottom: FS.
+#define PLK_SYMMETRY_X 1
+
+// Mirrored left to right: FN. With X, also S.
+#define PLK_SYMMETRY_Y 2
+
+// A macro may take a quarter turn: W and E. With X or Y, also FW and FE.
+#define PLK_SYMMETRY_R90 4
+
+// Not known, so it matches either.
+#define PLK_RAIL_ANY 0
+
+// The power rail.
+#define PLK_RAIL_POWER 1
+
+// The ground rail.
+#define PLK_RAIL_GROUND 2
+
+// Not given.
+#define PLK_DIRECTION_UNKNOWN 0
+
+// The pin receives its net's signal.
+#define PLK_DIRECTION_INPUT 1
+
+// The pin drives its net.
+#define PLK_DIRECTION_OUTPUT 2
+
+// Either way.
+#define PLK_DIRECTION_INOUT 3
+
+// Replaces the masters. They then have no pins and no names, and no cell has a master.
+// Each array but `width` and `height` may be NULL:
+// - `kind`, for all PLK_MASTER_CORE;
+// - `symmetry`, for all 0;
+// - `site`, for all PLK_DESIGN_NONE. A site is any number that you also give to rows. If some row
+//   has a master's site, its cells stand only on such rows;
+// - `bottom_rail` and `top_rail`, for all PLK_RAIL_ANY. They are the supply pins along the edges
+//   of the master as drawn. A cell an even number of rows tall stands only where the one at its
+//   bottom meets the same rail.
+plk_status plk_design_set_masters(plk_design *design,
+                                  const double *width,
+                                  const double *height,
+                                  const plk_master_kind *kind,
+                                  const plk_symmetry *symmetry,
+                                  const uint32_t *site,
+                                  const plk_rail *bottom_rail,
+                                  const plk_rail *top_rail,
+                                  size_t master_count);
+
+// Replaces the masters' pins. Master i owns those from offsets[i] up to offsets[i + 1], so
+// `offsets` holds master_count + 1 values. `pin_dx` and `pin_dy` count from the centre of the
+// master as drawn. `direction` may be NULL for all PLK_DIRECTION_UNKNOWN. The pins' names and what
+// plk_design_set_net_pins gave are dropped.
+plk_status plk_design_set_master_pins(plk_design *design,
+                                      const uint32_t *offsets,
+                                      size_t master_count,
+                                      const double *pin_dx,
+                                      const double *pin_dy,
+                                      const plk_direction *direction,
+                                      size_t master_pin_count);
+
+// Names the masters, in UTF-8. Until then master 7 is called m7.
+plk_status plk_design_set_master_names(plk_design *design,
+                                       const char *const *names,
+                                       size_t master_count);
+
+// Names the pins of all masters, in UTF-8. Until then pin 7 is called p7.
+plk_status plk_design_set_master_pin_names(plk_design *design,
+                                           const char *const *names,
+                                           size_t master_pin_count);
+
+// Gives each cell the index of its master, or PLK_DESIGN_NONE. A cell takes its master's width
+// and height. What plk_design_set_net_pins gave is dropped, but the nets' pins keep their offsets.
+plk_status plk_design_set_cell_masters(plk_design *design,
+                                       const uint32_t *master,
+                                       size_t cell_count);
+
+// Says which pin of its cell's master each pin of the nets is, as an index among the pins of all
+// masters, and gives it that pin's offset. A pin with PLK_DESIGN_NONE keeps the offset it has.
+// It fails if a pin belongs to another master than its cell's.
+plk_status plk_design_set_net_pins(plk_design *design,
+                                   const uint32_t *master_pin,
+                                   size_t pin_count);
+
+// Turns and mirrors the cells, which are all N until then. Their widths, heights and pin offsets
+// stay those of the cells as drawn. The placer may change those of movable cells.
+plk_status plk_design_set_orientations(plk_design *design,
+                                       const plk_orientation *orientation,
+                                       size_t cell_count);
+
+// Gives the masters.
+plk_status plk_design_get_masters(const plk_design *design,
+                                  double *width,
+                                  double *height,
+                                  plk_master_kind *kind,
+                                  plk_symmetry *symmetry,
+                                  uint32_t *site,
+                                  plk_rail *bottom_rail,
+                                  plk_rail *top_rail,
+                                  size_t master_count);
+
+// Gives the masters' pins: `offsets` receives master_count + 1 values.
+plk_status plk_design_get_master_pins(const plk_design *design,
+                                      uint32_t *offsets,
+                                      size_t master_count,
+                                      double *pin_dx,
+                                      double *pin_dy,
+                                      plk_direction *direction,
+                                      size_t master_pin_count);
+
+// As plk_design_get_cell_names, for masters.
+plk_status plk_design_get_master_names(const plk_design *design,
+                                       char *names,
+                                       size_t capacity,
+                                       size_t *length);
+
+// As plk_design_get_cell_names, for the pins of all masters.
+plk_status plk_design_get_master_pin_names(const plk_design *design,
+                                           char *names,
+                                           size_t capacity,
+                                           size_t *length);
+
+// Gives each cell's master, or PLK_DESIGN_NONE.
+plk_status plk_design_get_cell_masters(const plk_design *design,
+                                       uint32_t *master,
+                                       size_t cell_count);
+
+// Gives the master's pin that each pin of the nets is, or PLK_DESIGN_NONE.
+plk_status plk_design_get_net_pins(const plk_design *design,
+                                   uint32_t *master_pin,
+                                   size_t pin_count);
+
+// Gives the orientations that the cells came with. plk_placer_get_orientations gives a result's.
+plk_status plk_design_get_orientations(const plk_design *design,
+                                       plk_orientation *orientation,
+                                       size_t cell_count);
+
+// =================================================================================================
+// Where cells may go: the die, regions, blockages, halos and slots for IO pins
+//
+// A rectangle is given by its left, bottom, right and top edges, in four arrays. Every call here
+// fails with PLK_ERROR_ARGUMENT if a count is not the design's, if a value is out of range, or if
+// a rectangle's edges are in the wrong order. A getter gives what its setter takes, with defaults
+// for what was never set. Limit: 2^16 regions.
+// =================================================================================================
+
+// How strictly a region binds: a PLK_REGION_ value.
+typedef uint32_t plk_region_kind;
+
+// What a placement blockage forbids: a PLK_BLOCKAGE_ value.
+typedef uint32_t plk_blockage_kind;
+
+// It holds its members, and no other cells.
+#define PLK_REGION_FENCE 0
+
+// It holds its members, and admits other cells.
+#define PLK_REGION_INCLUSIVE 1
+
+// Global placement puts its members there if they fit. It is no rule of legality.
+#define PLK_REGION_GUIDE 2
+
+// No movable cell may overlap it.
+#define PLK_BLOCKAGE_HARD 0
+
+// Global placement keeps cells out, if they fit elsewhere. It is no rule of legality.
+#define PLK_BLOCKAGE_SOFT 1
+
+// Cells should take no more of it than its density. It is no rule of legality.
+#define PLK_BLOCKAGE_PARTIAL 2
+
+// Says more about the rows that plk_design_set_rows gave, until that is called again. Each array
+// may be NULL for all PLK_DESIGN_NONE, or for `rail` all PLK_RAIL_ANY.
+// - `orientation` is N or FN for a row of upright cells, and FS or S for one of cells upside
+//   down. In a row with PLK_DESIGN_NONE, cells keep the way up that they have.
+// - `site` is the number that masters ask for. Rows of different sites may overlap.
+// - `rail` is the supply rail along the row's bottom edge.
+plk_status plk_design_set_row_attributes(plk_design *design,
+                                         const plk_orientation *orientation,
+                                         const uint32_t *site,
+                                         const plk_rail *rail,
+                                         size_t row_count);
+
+// Sets the outline that macros must stay in. `lo` and `hi` each hold an x and a y. With both NULL
+// it is the box around the rows, as it is at first.
+plk_status plk_design_set_die_area(plk_design *design, const double *lo, const double *hi);
+
+// Replaces the regions. They then have no names and no members. Region i covers the rectangles
+// from offsets[i] up to offsets[i + 1]: at least one, and they may touch, overlap or lie apart.
+// `offsets` holds region_count + 1 values. `kind` may be NULL for all PLK_REGION_FENCE.
+plk_status plk_design_set_regions(plk_design *design,
+                                  const uint32_t *offsets,
+                                  const plk_region_kind *kind,
+                                  size_t region_count,
+                                  const double *left,
+                                  const double *bottom,
+                                  const double *right,
+                                  const double *top,
+                                  size_t region_rect_count);
+
+// Names the regions in UTF-8, for messages and pictures. Until then region 7 is called r7.
+plk_status plk_design_set_region_names(plk_design *design,
+                                       const char *const *names,
+                                       size_t region_count);
+
+// Gives each cell the index of the region that it is a member of, or PLK_DESIGN_NONE. Only
+// movable cells are bound by it.
+plk_status plk_design_set_cell_regions(plk_design *design,
+                                       const uint32_t *region,
+                                       size_t cell_count);
+
+// Replaces the placement blockages. `kind` may be NULL for all PLK_BLOCKAGE_HARD. `density` is the
+// share of a partial blockage that cells may take, from 0 to 1, and may be NULL for all zeros.
+plk_status plk_design_set_blockages(plk_design *design,
+                                    const double *left,
+                                    const double *bottom,
+                                    const double *right,
+                                    const double *top,
+                                    const plk_blockage_kind *kind,
+                                    const double *density,
+                                    size_t blockage_count);
+
+// Sets a clearance of 0 or more on each side of each cell. The sides are those of the die, however
+// the cell is turned. A halo moves with its cell, and keeps standard cells away but not macros.
+plk_status plk_design_set_halos(plk_design *design,
+                                const double *left,
+                                const double *bottom,
+                                const double *right,
+                                const double *top,
+                                size_t cell_count);
+
+// Replaces the points that IO pins may take. The placer puts the centre of each PLK_CELL_IO_PIN
+// on a point of its own, near its nets. It fails if two points are the same.
+plk_status plk_design_set_pin_slots(plk_design *design,
+                                    const double *x,
+                                    const double *y,
+                                    size_t slot_count);
+
+// Gives each row's orientation, site and rail.
+plk_status plk_design_get_row_attributes(const plk_design *design,
+                                         plk_orientation *orientation,
+                                         uint32_t *site,
+                                         plk_rail *rail,
+                                         size_t row_count);
+
+// Gives the die's corners, or those of the box around the rows if none were set. `lo` and `hi`
+// each receive an x and a y.
+plk_status plk_design_get_die_area(const plk_design *design, double *lo, double *hi);
+
+// Gives the regions: `offsets` receives region_count + 1 values.
+plk_status plk_design_get_regions(const plk_design *design,
+                                  uint32_t *offsets,
+                                  plk_region_kind *kind,
+                                  size_t region_count,
+                                  double *left,
+                                  double *bottom,
+                                  double *right,
+                                  double *top,
+                                  size_t region_rect_count);
+
+// As plk_design_get_cell_names, for regions.
+plk_status plk_design_get_region_names(const plk_design *design,
+                                       char *names,
+                                       size_t capacity,
+                                       size_t *length);
+
+// Gives each cell's region, or PLK_DESIGN_NONE.
+plk_status plk_design_get_cell_regions(const plk_design *design,
+                                       uint32_t *region,
+                                       size_t cell_count);
+
+// Gives the placement blockages.
+plk_status plk_design_get_blockages(const plk_design *design,
+                                    double *left,
+                                    double *bottom,
+                                    double *right,
+                                    double *top,
+                                    plk_blockage_kind *kind,
+                                    double *density,
+                                    size_t blockage_count);
+
+// Gives each cell's halo.
+plk_status plk_design_get_halos(const plk_design *design,
+                                double *left,
+                                double *bottom,
+                                double *right,
+                                double *top,
+                                size_t cell_count);
+
+// Gives the points that IO pins may take.
+plk_status plk_design_get_pin_slots(const plk_design *design,
+                                    double *x,
+                                    double *y,
+                                    size_t slot_count);
+
+// =================================================================================================
+// LEF and DEF
+//
+// A design that is read from a DEF keeps the file's text, and plk_placer_write gives that text
+// back with new placements. Its lengths are in the DEF's units. Its cells are the components in
+// their order, and then the IO pins, which have no size and stand at the centres of their shapes.
+// Supply nets are left out.
+// =================================================================================================
+
+// How to read a DEF.
+typedef struct {
+  // Set by plk_lefdef_options_init.
+  uint32_t size;
+  // 1 to keep fillers as movable cells, as a check of a finished layout must. Default 0: they
+  // are dropped with a warning, and placed taps and end caps count as fixed.
+  uint32_t keep_fillers;
+} plk_lefdef_options;
+
+// Sets the defaults. `size` is sizeof(plk_lefdef_options).
+plk_status plk_lefdef_options_init(plk_lefdef_options *options, size_t size);
+
+// Makes a design from the DEF file at `path` and its 1 to 65536 LEF files, in any order. Files may
+// be compressed with gzip or xz. Warnings go to the context's log, and its progress callback can
+// cancel. It fails with:
+// - PLK_ERROR_IO if a file cannot be read;
+// - PLK_ERROR_FORMAT if one is malformed or cut short, names a master, site, pin or region that
+//   does not exist, or repeats the name of a component, pin or region;
+// - PLK_ERROR_INFEASIBLE if a region is too small for its members, or the die's edge has too few
+//   tracks for the unplaced pins.
+plk_status plk_design_read_lefdef(const plk_context *context,
+                                  const char *path,
+                                  const char *const *lef_paths,
+                                  size_t lef_count,
+                                  const plk_lefdef_options *options,
+                                  plk_design **out);
+
+// =================================================================================================
 // Placers: global placement, legalization and detailed placement
 //
 // A placer holds a copy of a design and a current placement, at first the design's own.
@@ -625,6 +1061,10 @@ plk_status plk_design_write_placement(const plk_design *design,
 
 // A design, its current placement, and the state of a global placement in progress.
 typedef struct plk_placer plk_placer;
+
+// Which cells the placer may mirror or turn to shorten their wires: a PLK_MIRROR_ value. Whatever
+// the choice, a cell takes the way up that its row needs.
+typedef uint32_t plk_mirror;
 
 // Options for every stage.
 typedef struct {
@@ -637,7 +1077,8 @@ typedef struct {
   // Seconds after which a call wraps up with its best result. Default 0: no limit.
   double time_limit;
   // The greatest share of any neighbourhood's free area that cells should take. Default 1.
-  // A value below the design's utilisation is raised to it, with a warning.
+  // A value below the design's utilisation is raised to it, with a warning. For a chip that is
+  // to be routed, use the default_density of plk_design_info.
   double target_density;
   // Global placement ends when no more than this share of the cells' area overlaps.
   // Default 0: the placer chooses.
@@ -646,6 +1087,10 @@ typedef struct {
   uint32_t max_iterations;
   // 1 to start from the cells' current positions. Default 0: they are ignored.
   uint32_t warm_start;
+  // Default PLK_MIRROR_MASTERS.
+  plk_mirror mirror;
+  // Must be 0.
+  uint32_t reserved;
 } plk_placer_options;
 
 // The state of the placement after a call.
@@ -668,6 +1113,10 @@ typedef struct {
   uint32_t iterations;
   // 1 when the placement has been checked and is legal.
   uint32_t legal;
+  // How far the call moved the movable cells that had a position, along x plus along y: the mean.
+  double mean_displacement;
+  // The largest such distance.
+  double max_displacement;
 } plk_placer_result;
 
 // A placer's counts, which are the lengths of its arrays.
@@ -699,6 +1148,15 @@ typedef uint32_t plk_stage;
 
 // Detailed placement.
 #define PLK_STAGE_REFINE 2
+
+// Those that have a master, as far as its symmetry allows.
+#define PLK_MIRROR_MASTERS 0
+
+// Also those that have none, as in a Bookshelf design: cells left to right, and macros both ways.
+#define PLK_MIRROR_ALL 1
+
+// None.
+#define PLK_MIRROR_NEVER 2
 
 // Sets the defaults. `size` is sizeof(plk_placer_options).
 plk_status plk_placer_options_init(plk_placer_options *options, size_t size);
@@ -765,6 +1223,17 @@ plk_status plk_placer_set_positions(plk_placer *placer,
                                     const uint32_t *placed,
                                     size_t cell_count);
 
+// Turns and mirrors the movable cells, and ends any global placement in progress. Their lower-left
+// corners stay where they are, and the values for other cells change nothing.
+plk_status plk_placer_set_orientations(plk_placer *placer,
+                                       const plk_orientation *orientation,
+                                       size_t cell_count);
+
+// Gives the movable cells the positions and orientations that a file has for their names: a DEF
+// file if the design came from one, and else a Bookshelf .pl file. Those that it does not place
+// are then new, as in plk_placer_set_positions. It fails with PLK_ERROR_IO or PLK_ERROR_FORMAT.
+plk_status plk_placer_read_placement(plk_placer *placer, const char *path);
+
 // Changes the nets' weights. A global placement in progress goes on with the new ones.
 plk_status plk_placer_set_net_weights(plk_placer *placer, const double *weight, size_t net_count);
 
@@ -782,6 +1251,11 @@ plk_status plk_placer_get_positions(const plk_placer *placer,
                                     double *y,
                                     size_t cell_count);
 
+// Gives the current orientations. Read them with the positions, as every stage may change them.
+plk_status plk_placer_get_orientations(const plk_placer *placer,
+                                       plk_orientation *orientation,
+                                       size_t cell_count);
+
 // Gives the stage, weighted wirelength and overflow after each step since the initial placement.
 plk_status plk_placer_get_history(const plk_placer *placer,
                                   plk_stage *stage,
@@ -790,12 +1264,80 @@ plk_status plk_placer_get_history(const plk_placer *placer,
                                   size_t sample_count);
 
 // Writes the current placement: a flat one as a Bookshelf .pl file, two dies in the ICCAD 2022
-// format, and tiers in placekit's own.
+// format, and tiers in placekit's own. A flat placement of a design from a DEF file is written as
+// that file's own text with the new placements, compressed if `path` ends in .gz. The wires of
+// signal nets are then dropped, with a warning, unless nothing has changed. It fails with
+// PLK_ERROR_STATE if the design has been given other masters, or its placed IO pins other places.
 plk_status plk_placer_write(const plk_placer *placer, const char *path);
 
 // Draws the current placement beside its convergence. `path` ends in .svg or .png, or for
 // a 3D placement also in .html, which gives a self-contained viewer.
 plk_status plk_placer_plot(const plk_placer *placer, const char *path);
+
+// =================================================================================================
+// The rules that a placement breaks
+//
+// These calls judge a placer's current 2D placement, wherever it came from. Only movable cells and
+// IO pins are judged. Where the design's lengths are whole numbers the check is exact. For a 3D
+// placement, which was checked when it was made, they fail with PLK_ERROR_STATE.
+// =================================================================================================
+
+// A rule that a cell breaks: a PLK_VIOLATION_ value. Later versions may add rules.
+typedef uint32_t plk_violation_kind;
+
+// The cell has no position.
+#define PLK_VIOLATION_UNPLACED 0
+
+// Its bottom edge is that of no row.
+#define PLK_VIOLATION_OFF_ROW 1
+
+// Its left edge is that of no site.
+#define PLK_VIOLATION_OFF_SITE 2
+
+// Part of it lies where there is no row.
+#define PLK_VIOLATION_OUTSIDE_ROWS 3
+
+// Its row is not one of its master's site.
+#define PLK_VIOLATION_WRONG_SITE 4
+
+// Its row does not take its orientation, or a macro's symmetry does not allow it.
+#define PLK_VIOLATION_ORIENTATION 5
+
+// The supply pin along its bottom edge lies on the other rail.
+#define PLK_VIOLATION_RAIL 6
+
+// A macro reaches past the die.
+#define PLK_VIOLATION_OUTSIDE_DIE 7
+
+// It overlaps the cell `other`, or shares a slot with it.
+#define PLK_VIOLATION_OVERLAP 8
+
+// It overlaps the halo of the cell `other`.
+#define PLK_VIOLATION_IN_HALO 9
+
+// It overlaps the hard blockage `other`.
+#define PLK_VIOLATION_IN_BLOCKAGE 10
+
+// It is not wholly inside its region, `other`.
+#define PLK_VIOLATION_OUTSIDE_REGION 11
+
+// It overlaps the fence `other`, of which it is no member.
+#define PLK_VIOLATION_IN_FENCE 12
+
+// An IO pin is at none of the slots.
+#define PLK_VIOLATION_OFF_SLOT 13
+
+// Checks the placement, and gives the number of violations: 0 if it is legal.
+plk_status plk_placer_get_violation_count(const plk_placer *placer, size_t *count);
+
+// Gives the violations in the order of their cells, with a cell listed once for each rule that it
+// breaks. `other` receives the cell, blockage or region that the rule names, or PLK_DESIGN_NONE;
+// of several, it is one. `violation_count` is what plk_placer_get_violation_count gives.
+plk_status plk_placer_get_violations(const plk_placer *placer,
+                                     uint32_t *cell,
+                                     plk_violation_kind *kind,
+                                     uint32_t *other,
+                                     size_t violation_count);
 
 // =================================================================================================
 // 3D placement: two bonded dies, or tiers

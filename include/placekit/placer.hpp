@@ -31,6 +31,13 @@ struct Terminals {
   std::vector<double> x{}, y{};
 };
 
+// Each violation's cell, rule, and the cell, blockage or region that the rule names.
+struct Violations {
+  std::vector<uint32_t> cell{};
+  std::vector<plk_violation_kind> kind{};
+  std::vector<uint32_t> other{};
+};
+
 // A copy of a design, its current placement, and the state of a global placement in progress.
 class Placer : public detail::Handle<plk_placer, plk_placer_free> {
  public:
@@ -70,6 +77,12 @@ class Placer : public detail::Handle<plk_placer, plk_placer_free> {
     call(plk_placer_set_positions, x.data(), detail::required("y", y, x.size()),
          detail::optional("placed", placed, x.size()), x.size());
   }
+  void set_orientations(Values<plk_orientation> orientation) {
+    call(plk_placer_set_orientations, orientation.data(), orientation.size());
+  }
+  void read_placement(const std::string &path) {
+    call(plk_placer_read_placement, detail::text("path", path));
+  }
   void set_net_weights(Values<double> weight) {
     call(plk_placer_set_net_weights, weight.data(), weight.size());
   }
@@ -84,6 +97,19 @@ class Placer : public detail::Handle<plk_placer, plk_placer_free> {
     Positions at;
     call(plk_placer_get_positions, detail::room(at.x, count), detail::room(at.y, count), count);
     return at;
+  }
+
+  std::vector<plk_orientation> orientations() const {
+    return fetch_array<plk_orientation>(plk_placer_get_orientations, info().cell_count);
+  }
+
+  Violations violations() const {
+    using detail::room;
+    const auto count = fetch<size_t>(plk_placer_get_violation_count);
+    Violations found;
+    call(plk_placer_get_violations, room(found.cell, count), room(found.kind, count),
+         room(found.other, count), count);
+    return found;
   }
 
   PlacerHistory history() const {

@@ -4,7 +4,18 @@ The C function `plk_graph_get_blocks` is the method `Graph.get_blocks`, and so o
 """
 
 from . import _library
-from ._design import CellKind, Cells, Design, DesignInfo, DieRules, Nets, Positions, Rows
+from ._constraints import (
+    BlockageKind,
+    Blockages,
+    DieArea,
+    Halos,
+    PinSlots,
+    RegionKind,
+    Regions,
+    RowAttributes,
+)
+from ._design import CellKind, Cells, Design, DieRules, LefdefOptions, Nets, Positions, Rows
+from ._design_base import DesignInfo
 from ._errors import (
     ArgumentError,
     BusyError,
@@ -34,6 +45,16 @@ from ._graph import (
 )
 from ._grid import ChargeKind, Grid, GridInfo, Map, Transform
 from ._handle import Context, Handle, LogLevel, Progress
+from ._masters import (
+    DESIGN_NONE,
+    Direction,
+    MasterKind,
+    MasterPins,
+    Masters,
+    Orientation,
+    Rail,
+    Symmetry,
+)
 from ._maze import (
     Edges,
     Mark,
@@ -52,6 +73,7 @@ from ._maze import (
 from ._picture import Picture
 from ._placer import (
     Centers,
+    Mirror,
     Placer,
     PlacerHistory,
     PlacerInfo,
@@ -62,6 +84,8 @@ from ._placer import (
     StackResult,
     Stage,
     Terminals,
+    ViolationKind,
+    Violations,
 )
 from ._structs import Result, SearchOptions, Stop
 from ._tree import (
@@ -82,6 +106,8 @@ __version__: str = _library.text(_library.lib.plk_version())
 
 __all__ = [
     "ArgumentError",
+    "BlockageKind",
+    "Blockages",
     "BoxPositions",
     "Boxes",
     "BusyError",
@@ -91,9 +117,12 @@ __all__ = [
     "Centers",
     "ChargeKind",
     "Context",
+    "DESIGN_NONE",
     "Design",
     "DesignInfo",
+    "DieArea",
     "DieRules",
+    "Direction",
     "Edges",
     "Error",
     "FileError",
@@ -111,14 +140,19 @@ __all__ = [
     "GraphStart",
     "Grid",
     "GridInfo",
+    "Halos",
     "Handle",
     "InfeasibleError",
     "InternalError",
+    "LefdefOptions",
     "LimitError",
     "Links",
     "LogLevel",
     "Map",
     "Mark",
+    "MasterKind",
+    "MasterPins",
+    "Masters",
     "Maze",
     "MazeCells",
     "MazeInfo",
@@ -129,9 +163,12 @@ __all__ = [
     "MazePathResult",
     "MazeResult",
     "MazeTotals",
+    "Mirror",
     "Nets",
+    "Orientation",
     "OutOfMemoryError",
     "Picture",
+    "PinSlots",
     "Placer",
     "PlacerHistory",
     "PlacerInfo",
@@ -140,7 +177,11 @@ __all__ = [
     "Positions",
     "Precedence",
     "Progress",
+    "Rail",
+    "RegionKind",
+    "Regions",
     "Result",
+    "RowAttributes",
     "Rows",
     "SearchOptions",
     "Segments",
@@ -151,6 +192,7 @@ __all__ = [
     "Stage",
     "StateError",
     "Stop",
+    "Symmetry",
     "TREE_NONE",
     "Terminals",
     "Transform",
@@ -160,4 +202,6 @@ __all__ = [
     "TreeOptions",
     "TreeResult",
     "VERTEX_FREE",
+    "ViolationKind",
+    "Violations",
 ]

@@ -106,11 +106,11 @@ def optional(
     return None if values is None else array(name, values, dtype, shape)
 
 
-def net_offsets(values: ArrayLike) -> tuple[Indices, int]:
-    """The offsets, and the number of nets."""
+def net_offsets(values: ArrayLike, owners: str = "nets") -> tuple[Indices, int]:
+    """The offsets, and the number of nets or other `owners`."""
     offsets = array("offsets", values, np.uint32)
     if len(offsets) == 0:
-        raise ArgumentError("offsets is empty; it holds one value more than there are nets")
+        raise ArgumentError(f"offsets is empty; it holds one value more than there are {owners}")
     return offsets, len(offsets) - 1
 
 

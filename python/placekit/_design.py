@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert as convert
 from . import _structs as structs
-from ._convert import FilePath, Floats, Indices
-from ._errors import ArgumentError
-from ._handle import Context, Handle, pointer_of
+from ._constraints import ConstraintCalls
+from ._convert import FilePath, Flags, Floats, Indices
+
+# Pickles from version 0.1 look for it in this module.
+from ._design_base import DesignInfo as DesignInfo
+from ._handle import Context, pointer_of
 from ._library import ffi, lib
+from ._masters import MasterCalls
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing_extensions import Self, Unpack
 
 ROW_TYPES = (np.float64, np.float64, np.float64, np.float64, np.uint32)
 
@@ -29,6 +34,7 @@ class CellKind(IntEnum):
     MOVABLE = lib.PLK_CELL_MOVABLE
     FIXED = lib.PLK_CELL_FIXED
     FIXED_NON_BLOCKING = lib.PLK_CELL_FIXED_NON_BLOCKING
+    IO_PIN = lib.PLK_CELL_IO_PIN
 
 
 class Cells(NamedTuple):
@@ -68,19 +74,11 @@ class Positions(NamedTuple):
     y: Floats
 
 
-@dataclass(frozen=True, kw_only=True)
-class DesignInfo:
-    """A design's counts and areas; with two dies, the bottom one's."""
+class LefdefOptions(TypedDict, total=False):
+    """The keywords of `Design.read_lefdef`."""
 
-    cell_count: int
-    movable_count: int
-    fixed_count: int
-    net_count: int
-    pin_count: int
-    row_count: int
-    die_count: int
-    movable_area: float
-    row_area: float
+    keep_fillers: bool
+    """Keep fillers as movable cells, as a check of a finished layout must. Default False."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,10 +95,8 @@ class DieRules:
     """Terminals' centres are whole multiples of this."""
 
 
-class Design(Handle):
+class Design(MasterCalls, ConstraintCalls):
     """A netlist, and the rows to place it in. Set its cells first, then its nets and rows."""
-
-    _struct, _free = "plk_design", lib.plk_design_free
 
     def __init__(self, *, context: Context | None = None) -> None:
         self._create(context, lib.plk_design_new)
@@ -109,6 +105,22 @@ class Design(Handle):
     def read(cls, path: FilePath, *, context: Context | None = None) -> Self:
         """Reads a Bookshelf .aux file, or two dies in the ICCAD 2022 format."""
         return cls.__new__(cls)._create(context, lib.plk_design_read, convert.file_name(path))
+
+    @classmethod
+    def read_lefdef(
+        cls,
+        path: FilePath,
+        lef_paths: FilePath | Iterable[FilePath],
+        *,
+        context: Context | None = None,
+        **options: Unpack[LefdefOptions],
+    ) -> Self:
+        """Reads a DEF file with its LEF files, in any order. Lengths are in the DEF's units."""
+        paths = [lef_paths] if isinstance(lef_paths, str | bytes | os.PathLike) else lef_paths
+        lefs = [ffi.new("char[]", convert.file_name(each)) for each in paths]
+        struct = structs.filled("plk_lefdef_options", LefdefOptions, options)
+        arguments = (convert.file_name(path), lefs, len(lefs), struct)
+        return cls.__new__(cls)._create(context, lib.plk_design_read_lefdef, *arguments)
 
     def set_cells(
         self,
@@ -166,7 +178,7 @@ class Design(Handle):
         site_width: ArrayLike,
         site_count: ArrayLike,
     ) -> None:
-        """Replaces the rows, which must not overlap. `x` and `y` are lower-left corners."""
+        """Replaces the rows. `x` and `y` are lower-left corners."""
         left = convert.array("x", x, np.float64)
         self._call(
             lib.plk_design_set_rows,
@@ -180,10 +192,19 @@ class Design(Handle):
 
     def set_cell_names(self, names: Iterable[str]) -> None:
         """Names the cells with distinct words that hold no white space or `#`."""
-        if isinstance(names, str):
-            raise convert.wrong_type("names", "a list of strings", names)
-        strings = [_c_string(f"names[{index}]", name) for index, name in enumerate(names)]
-        self._call(lib.plk_design_set_cell_names, strings, len(strings))
+        self._set_names(lib.plk_design_set_cell_names, names)
+
+    def set_net_names(self, names: Iterable[str]) -> None:
+        """Names the nets. Names may repeat."""
+        self._set_names(lib.plk_design_set_net_names, names)
+
+    def set_placed(self, placed: ArrayLike) -> None:
+        """Says which cells have a position yet. Fixed cells always have one."""
+        self._set_indices(lib.plk_design_set_placed, "placed", placed)
+
+    def set_units_per_micron(self, units: float) -> None:
+        """Says how many of the design's units make a micron, for pictures; 0 for not known."""
+        self._call(lib.plk_design_set_units_per_micron, convert.real("units", units))
 
     def set_dies(self, top: Design, rules: DieRules) -> None:
         """Makes this the bottom of two dies. `top` gives the other's rows, sizes and pins."""
@@ -192,15 +213,14 @@ class Design(Handle):
         struct = structs.filled("plk_die_rules", DieRules, vars(rules))
         self._call(lib.plk_design_set_dies, pointer_of("top", top, Design), struct)
 
-    def get_info(self) -> DesignInfo:
-        """The counts and areas."""
-        info = self._get_struct("plk_design_info", lib.plk_design_get_info)
-        return structs.record(DesignInfo, info)
-
     def get_cells(self) -> Cells:
         """The cells, as `set_cells` takes them."""
         count, dtypes = self.get_info().cell_count, (*[np.float64] * 4, np.uint32)
         return Cells(*self._get_arrays(lib.plk_design_get_cells, count, *dtypes))
+
+    def get_placed(self) -> Flags:
+        """True for each cell that has a position."""
+        return self._get_by_cell(lib.plk_design_get_placed).astype(np.bool_)
 
     def get_nets(self) -> Nets:
         """The nets, as `set_nets` takes them."""
@@ -221,7 +241,7 @@ class Design(Handle):
         return self._get_names(lib.plk_design_get_cell_names)
 
     def get_net_names(self) -> list[str]:
-        """The nets' names. Net 7 is n7 unless a file named it."""
+        """The nets' names. Net 7 is n7 until it is named."""
         return self._get_names(lib.plk_design_get_net_names)
 
     def get_die_rules(self) -> DieRules:
@@ -248,22 +268,7 @@ class Design(Handle):
         left, bottom = positions_of(x, y)
         self._call(lib.plk_design_write_placement, convert.file_name(path), left, bottom, len(left))
 
-    def _get_names(self, function: Any) -> list[str]:
-        capacity = self._get_scalar("size_t", function, None, 0)
-        names = ffi.new("char[]", capacity)
-        length = self._get_scalar("size_t", function, names, capacity)
-        return str(ffi.unpack(names, length), "utf-8").split("\0")[:-1]
-
 
 def positions_of(x: ArrayLike, y: ArrayLike) -> Positions:
     left = convert.array("x", x, np.float64)
     return Positions(left, convert.array("y", y, np.float64, left.shape))
-
-
-def _c_string(name: str, value: object) -> Any:
-    if not isinstance(value, str):
-        raise convert.wrong_type(name, "a string", value)
-    try:
-        return ffi.new("char[]", convert.terminated(name, value.encode()))
-    except UnicodeEncodeError:
-        raise ArgumentError(f"{name} is not valid Unicode") from None

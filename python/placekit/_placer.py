@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -37,17 +37,49 @@ class StackMethod(IntEnum):
     PARTITION = lib.PLK_STACK_METHOD_PARTITION
 
 
+class Mirror(IntEnum):
+    """Which cells may be mirrored or turned to shorten wires: those with masters, all, or none."""
+
+    MASTERS = lib.PLK_MIRROR_MASTERS
+    ALL = lib.PLK_MIRROR_ALL
+    NEVER = lib.PLK_MIRROR_NEVER
+
+
+class ViolationKind(IntEnum):
+    """A rule that a cell breaks."""
+
+    UNPLACED = lib.PLK_VIOLATION_UNPLACED
+    OFF_ROW = lib.PLK_VIOLATION_OFF_ROW
+    OFF_SITE = lib.PLK_VIOLATION_OFF_SITE
+    OUTSIDE_ROWS = lib.PLK_VIOLATION_OUTSIDE_ROWS
+    WRONG_SITE = lib.PLK_VIOLATION_WRONG_SITE
+    ORIENTATION = lib.PLK_VIOLATION_ORIENTATION
+    RAIL = lib.PLK_VIOLATION_RAIL
+    OUTSIDE_DIE = lib.PLK_VIOLATION_OUTSIDE_DIE
+    OVERLAP = lib.PLK_VIOLATION_OVERLAP
+    IN_HALO = lib.PLK_VIOLATION_IN_HALO
+    IN_BLOCKAGE = lib.PLK_VIOLATION_IN_BLOCKAGE
+    OUTSIDE_REGION = lib.PLK_VIOLATION_OUTSIDE_REGION
+    IN_FENCE = lib.PLK_VIOLATION_IN_FENCE
+    OFF_SLOT = lib.PLK_VIOLATION_OFF_SLOT
+
+
 class PlacerOptions(SearchOptions, total=False):
     """The keywords of every flat stage."""
 
     target_density: float
-    """The greatest share of any neighbourhood's free area that cells should take. Default 1."""
+    """The greatest share of any neighbourhood's free area that cells should take.
+
+    Default: the design's `default_density`, which is 1 unless it has masters.
+    """
     target_overflow: float
     """The overlap at which global placement ends. Default 0: the placer chooses."""
     max_iterations: int
     """The most iterations of global placement in one call. Default 10000."""
     warm_start: bool
     """Start from the cells' current positions. Default False."""
+    mirror: Mirror | str
+    """Default MASTERS."""
 
 
 class StackOptions(SearchOptions, total=False):
@@ -67,6 +99,14 @@ class PlacerHistory(NamedTuple):
     stage: Indices
     hpwl: Floats
     overflow: Floats
+
+
+class Violations(NamedTuple):
+    """Each violation's cell, `ViolationKind`, and the cell, blockage or region that it names."""
+
+    cell: Indices
+    kind: Indices
+    other: Indices
 
 
 class Centers(NamedTuple):
@@ -97,6 +137,11 @@ class PlacerResult(Result):
     legal: bool
     x: Floats
     y: Floats
+    orientation: Indices = field(default_factory=lambda: np.empty(0, np.uint32))
+    """Each cell's `Orientation`."""
+    mean_displacement: float = field(default=0.0, compare=False)
+    """How far the call moved the cells that had a position, along x plus along y."""
+    max_displacement: float = field(default=0.0, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -142,6 +187,7 @@ class Placer(Drawable):
         pointer = pointer_of("design", design, Design)
         self._context = design._context
         self._adopt(lib.plk_placer_new, pointer)
+        self._defaults: PlacerOptions = {"target_density": design.get_info().default_density}
 
     def run(self, **options: Unpack[PlacerOptions]) -> PlacerResult:
         """Runs every stage, and leaves a legal placement, even if it is cut short."""
@@ -185,6 +231,15 @@ class Placer(Drawable):
         flags = convert.optional("placed", placed, np.uint32, left.shape)
         self._call(lib.plk_placer_set_positions, left, bottom, flags, len(left))
 
+    def set_orientations(self, orientation: ArrayLike) -> None:
+        """Gives each movable cell an `Orientation`. Its lower-left corner stays where it is."""
+        codes = convert.array("orientation", orientation, np.uint32)
+        self._call(lib.plk_placer_set_orientations, codes, len(codes))
+
+    def read_placement(self, path: FilePath) -> None:
+        """Takes the placement in a DEF file, or for a design not from DEF in a .pl file."""
+        self._call(lib.plk_placer_read_placement, convert.file_name(path))
+
     def set_net_weights(self, weight: ArrayLike) -> None:
         """Changes the nets' weights. A global placement in progress goes on with the new ones."""
         weights = convert.array("weight", weight, np.float64)
@@ -204,6 +259,20 @@ class Placer(Drawable):
         """The current positions of all cells, fixed ones included."""
         count = self.get_info().cell_count
         return Positions(*self._get_arrays(lib.plk_placer_get_positions, count, float, float))
+
+    def get_orientations(self) -> Indices:
+        """The current `Orientation` of each cell."""
+        count = self.get_info().cell_count
+        return self._get_arrays(lib.plk_placer_get_orientations, count, np.uint32)[0]
+
+    def get_violation_count(self) -> int:
+        """The number of rules that the current flat placement breaks: 0 if it is legal."""
+        return int(self._get_scalar("size_t", lib.plk_placer_get_violation_count))
+
+    def get_violations(self) -> Violations:
+        """The rules that the current flat placement breaks, in the order of the cells."""
+        count, dtypes = self.get_violation_count(), [np.uint32] * 3
+        return Violations(*self._get_arrays(lib.plk_placer_get_violations, count, *dtypes))
 
     def get_history(self) -> PlacerHistory:
         """The steps since the initial placement."""
@@ -230,16 +299,17 @@ class Placer(Drawable):
         return Rows(*self._get_arrays(lib.plk_placer_get_tier_rows, count, *ROW_TYPES))
 
     def write(self, path: FilePath) -> None:
-        """Writes the placement: as Bookshelf .pl, as ICCAD 2022 for two dies, or as tiers."""
+        """Writes DEF for a design from DEF, else .pl; in 3D, ICCAD 2022 for two dies, or tiers."""
         self._call(lib.plk_placer_write, convert.file_name(path))
 
     def _stage(self, function: Any, options: PlacerOptions, *arguments: int) -> PlacerResult:
-        struct = structs.filled("plk_placer_options", PlacerOptions, options)
+        struct = structs.filled("plk_placer_options", PlacerOptions, self._defaults | options)
         return self._flat_result(function, *arguments, struct)
 
     def _flat_result(self, function: Any, *arguments: Any) -> PlacerResult:
         figures = self._get_struct("plk_placer_result", function, *arguments)
-        return structs.record(PlacerResult, figures, **self.get_positions()._asdict())
+        arrays = {**self.get_positions()._asdict(), "orientation": self.get_orientations()}
+        return structs.record(PlacerResult, figures, **arrays)
 
     def _stack(self, function: Any, options: StackOptions) -> StackResult:
         struct = structs.filled("plk_stack_options", StackOptions, options)

@@ -47,16 +47,18 @@ class SearchOptions(TypedDict, total=False):
 class Result:
     """What a solver gives: plain data, which outlives its handle and can be pickled.
 
-    Results are equal when all but their `seconds` is.
+    Results are equal when all is that describes the solution, which `seconds` does not.
     """
 
     stop: Stop
-    seconds: float
+    seconds: float = dataclasses.field(compare=False)
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        names = vars(self).keys() - {"seconds"}
+        names = {each.name for each in dataclasses.fields(self) if each.compare}
+        # A result that an older version pickled lacks the newer fields.
+        names &= vars(self).keys() & vars(other).keys()
         return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
 
     def __repr__(self) -> str:

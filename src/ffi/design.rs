@@ -1,8 +1,9 @@
 //! Designs: cells, nets and rows
 //!
-//! A design is a placement problem. Read one from Bookshelf files, or make an empty one and set
-//! its cells, then its nets and rows. Lengths are in any one unit, within 1e15 of zero. A position
-//! is a cell's lower-left corner; a pin's offset counts from its cell's centre.
+//! A design is a placement problem. Read one from files, or make an empty one and set its cells,
+//! then its nets and rows; the next sections add what a real chip has beside those.
+//! Lengths are in any one unit, within 1e15 of zero. A position is a cell's lower-left corner; a
+//! pin's offset counts from the centre of its cell as drawn, before any orientation.
 //! Limits: 2^28 cells, 2^28 nets, 2^31 - 1 pins, 2^24 rows, and 2^30 sites in a row.
 
 use std::borrow::Cow;
@@ -14,12 +15,12 @@ use super::guard::{create, destroy, exclusive, guard, handle, shared};
 use super::pointers::{self, Destination, array, optional_array, optional_pair};
 use super::sized::{self, ResultSlot, sized_struct};
 use super::status::plk_status;
-use crate::Result;
 use crate::error::ensure;
 use crate::format::bookshelf;
 use crate::place::{CellKind, Design, MAX_ROWS, Row};
 use crate::runtime::check::{self, MAX_ITEMS};
 use crate::runtime::memory;
+use crate::{ErrorKind, Result};
 
 /// A netlist, and the rows to place it in.
 pub struct plk_design(RwLock<Design>);
@@ -34,6 +35,8 @@ pub const PLK_CELL_MOVABLE: plk_cell_kind = 0;
 pub const PLK_CELL_FIXED: plk_cell_kind = 1;
 /// It stays where it is and blocks nothing, like a pin above the cells.
 pub const PLK_CELL_FIXED_NON_BLOCKING: plk_cell_kind = 2;
+/// An IO pin, which the placer puts on one of the design's slots. It blocks nothing.
+pub const PLK_CELL_IO_PIN: plk_cell_kind = 3;
 
 const CELL_KINDS: [CellKind; 4] =
     [CellKind::Movable, CellKind::Fixed, CellKind::FixedNonBlocking, CellKind::IoPin];
@@ -56,12 +59,30 @@ pub struct plk_design_info {
     pub row_count: u32,
     /// 2 for a design of two bonded dies, whose other figures here are the bottom's; otherwise 1.
     pub die_count: u32,
-    /// The cells that are not movable.
+    /// All other cells, IO pins included.
     pub fixed_count: u32,
     /// The area of the movable cells.
     pub movable_area: f64,
     /// The area of the rows, with whatever fixed cells cover of them.
     pub row_area: f64,
+    /// The masters, used or not.
+    pub master_count: u32,
+    /// The pins of all masters.
+    pub master_pin_count: u32,
+    /// The regions of every kind.
+    pub region_count: u32,
+    /// The rectangles of all regions.
+    pub region_rect_count: u32,
+    /// The placement blockages of every kind.
+    pub blockage_count: u32,
+    /// The points that IO pins may take.
+    pub slot_count: u32,
+    /// How many of the design's units make a micron; 0 if that is not known.
+    pub units_per_micron: f64,
+    /// The target_density that the command line would use. For a design with masters it is 0.7,
+    /// which leaves room for routing, or a little above the utilisation if that is more. For any
+    /// other, and for one whose rows a placer would refuse, it is 1.
+    pub default_density: f64,
 }
 sized_struct!(plk_design_info);
 
@@ -85,6 +106,7 @@ pub unsafe extern "C" fn plk_design_new(
 
 /// Makes a design from the Bookshelf files that an .aux file names, or from a file of two dies in
 /// the ICCAD 2022 format. Files may be compressed with gzip or xz. Doubts go to the context's log.
+/// For a DEF file, call plk_design_read_lefdef.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_design_read(
     context: *const plk_context,
@@ -105,7 +127,8 @@ pub unsafe extern "C" fn plk_design_free(design: *mut plk_design) {
 }
 
 /// Replaces the cells. Sizes may be 0, as a pad's often are. `x` and `y` may both be NULL for all
-/// zeros, and `kind` for all movable. If the count changes, the nets and names are dropped.
+/// zeros, and `kind` for all movable. Every cell then counts as placed. If the count changes, the
+/// nets and all else that was set for each cell are dropped, and so is the text of a DEF file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_design_set_cells(
     design: *mut plk_design,
@@ -154,7 +177,8 @@ pub unsafe extern "C" fn plk_design_set_nets(
 }
 
 /// Replaces the rows. Row i has site_count[i] sites, site_width[i] apart, and its lower-left
-/// corner at (x[i], y[i]). Rows come in any order and may share a level, but must not overlap.
+/// corner at (x[i], y[i]). Rows come in any order and may share a level, but must not overlap
+/// unless plk_design_set_row_attributes gives them different sites.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_design_set_rows(
     design: *mut plk_design,
@@ -192,6 +216,50 @@ pub unsafe extern "C" fn plk_design_set_cell_names(
     })
 }
 
+/// Names the nets in UTF-8, for messages and for the host's own use. Names may repeat.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn plk_design_set_net_names(
+    design: *mut plk_design,
+    names: *const *const c_char,
+    net_count: usize,
+) -> plk_status {
+    // SAFETY: the caller gives a live handle, and `net_count` strings.
+    guard(|| unsafe {
+        let mut design = exclusive(design)?;
+        check::count("net_count", net_count, design.net_count())?;
+        design.set_net_names(&pointers::texts("names", names, net_count)?)
+    })
+}
+
+/// Says which cells have a position yet (1) and which have none (0). Fixed cells always have one.
+/// A warm start puts a cell with none at the centre of the cells it is connected to, and
+/// plk_placer_legalize refuses a movable one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn plk_design_set_placed(
+    design: *mut plk_design,
+    placed: *const u32,
+    cell_count: usize,
+) -> plk_status {
+    // SAFETY: the caller gives a live handle, and `cell_count` values.
+    guard(|| unsafe {
+        let mut design = exclusive(design)?;
+        check::count("cell_count", cell_count, design.cell_count())?;
+        let flags = array("placed", placed, cell_count)?;
+        design.set_placed(&pointers::choices("placed", flags, &[false, true])?)
+    })
+}
+
+/// Says how many of the design's units make a micron: above 0 and at most 1e15, or 0 for not known.
+/// Pictures use it. Every length in the API stays in the design's units.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn plk_design_set_units_per_micron(
+    design: *mut plk_design,
+    units: f64,
+) -> plk_status {
+    // SAFETY: the caller gives a live handle.
+    guard(|| unsafe { exclusive(design) }?.set_units_per_micron((units != 0.0).then_some(units)))
+}
+
 /// Gives the design's counts and areas.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_design_get_info(
@@ -200,7 +268,7 @@ pub unsafe extern "C" fn plk_design_get_info(
 ) -> plk_status {
     guard(|| unsafe {
         let design = shared(design)?;
-        ResultSlot::required("info", info)?.fill(info_of(&design));
+        ResultSlot::required("info", info)?.fill(info_of(&design)?);
         Ok(())
     })
 }
@@ -226,6 +294,22 @@ pub unsafe extern "C" fn plk_design_get_cells(
         Destination::copy_pair(position, design.cell_positions());
         kind.fill(design.cell_kinds().iter().map(|kind| pointers::code(kind, &CELL_KINDS)));
         Ok(())
+    })
+}
+
+/// Gives 1 for each cell that has a position, and 0 for each that has none yet.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn plk_design_get_placed(
+    design: *const plk_design,
+    placed: *mut u32,
+    cell_count: usize,
+) -> plk_status {
+    // SAFETY: the caller gives a live handle, and room for `cell_count` values or NULL.
+    guard(|| unsafe {
+        let design = shared(design)?;
+        check::count("cell_count", cell_count, design.cell_count())?;
+        let flags = (0..cell_count).map(|cell| design.is_placed(cell).into());
+        Destination::new("placed", placed, cell_count).map(|placed| placed.fill(flags))
     })
 }
 
@@ -311,7 +395,7 @@ pub unsafe extern "C" fn plk_design_get_cell_names(
     })
 }
 
-/// As plk_design_get_cell_names, for nets. Net 7 is called n7 unless a file named it.
+/// As plk_design_get_cell_names, for nets. Net 7 is called n7 until it is named.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_design_get_net_names(
     design: *const plk_design,
@@ -363,12 +447,16 @@ pub unsafe extern "C" fn plk_design_write_placement(
     })
 }
 
-fn info_of(design: &Design) -> plk_design_info {
+fn info_of(design: &Design) -> Result<plk_design_info> {
     let [width, height] = design.cell_sizes();
     let is_movable = |&cell: &usize| design.cell_kinds()[cell] == CellKind::Movable;
     let movable = (0..design.cell_count()).filter(is_movable);
     let row_areas = design.rows().iter().map(|row| (row.end() - row.x) * row.height);
-    plk_design_info {
+    let default_density = match design.default_density() {
+        Err(error) if error.kind() != ErrorKind::Memory => 1.0,
+        density => density?,
+    };
+    Ok(plk_design_info {
         size: 0,
         cell_count: design.cell_count() as u32,
         movable_count: movable.clone().count() as u32,
@@ -379,10 +467,18 @@ fn info_of(design: &Design) -> plk_design_info {
         fixed_count: (design.cell_count() - movable.clone().count()) as u32,
         movable_area: movable.fold(0.0, |sum, cell| sum + width[cell] * height[cell]),
         row_area: row_areas.fold(0.0, |sum, area| sum + area),
-    }
+        master_count: design.masters().len() as u32,
+        master_pin_count: design.master_pins().len() as u32,
+        region_count: design.regions().len() as u32,
+        region_rect_count: design.regions().iter().map(|region| region.rects.len() as u32).sum(),
+        blockage_count: design.blockages().len() as u32,
+        slot_count: design.pin_slots().len() as u32,
+        units_per_micron: design.units_per_micron().unwrap_or(0.0),
+        default_density,
+    })
 }
 
-unsafe fn copy_names<'a>(
+pub(super) unsafe fn copy_names<'a>(
     all: impl Iterator<Item = Cow<'a, str>> + Clone,
     names: *mut c_char,
     capacity: usize,

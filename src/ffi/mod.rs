@@ -9,6 +9,8 @@ mod guard;
 mod pointers;
 mod sized;
 
+#[allow(dead_code, reason = "it defines constants for C alone")]
+mod constraints;
 mod context;
 #[allow(dead_code, reason = "it defines constants for C alone")]
 mod design;
@@ -16,6 +18,9 @@ mod design;
 mod graph;
 #[allow(dead_code, reason = "it defines constants for C alone")]
 mod grid;
+mod lefdef;
+#[allow(dead_code, reason = "it defines constants for C alone")]
+mod masters;
 #[allow(dead_code, reason = "it defines constants for C alone")]
 mod maze;
 #[allow(dead_code, reason = "it defines constants for C alone")]
@@ -28,3 +33,5 @@ mod stack;
 mod status;
 #[allow(dead_code, reason = "it defines constants for C alone")]
 mod tree;
+#[allow(dead_code, reason = "it defines constants for C alone")]
+mod violations;

@@ -10,11 +10,13 @@ use std::sync::RwLock;
 
 use super::design::plk_design;
 use super::guard::{create, destroy, exclusive, guard, handle, shared};
+use super::masters::{ORIENTATIONS, give_orientations, plk_orientation};
 use super::pointers::{self, Destination, array, optional_array};
 use super::sized::{self, ResultSlot, sized_struct};
 use super::status::{plk_status, plk_stop, stop_code};
 
-use crate::place::{Options, Outcome, Placer, Stage};
+use crate::error::ensure;
+use crate::place::{Mirror, Options, Outcome, Placer, Stage};
 use crate::runtime::check;
 use crate::{Result, Search};
 
@@ -34,6 +36,19 @@ pub const PLK_STAGE_REFINE: plk_stage = 2;
 
 const STAGES: [Stage; 3] = [Stage::Global, Stage::Legalize, Stage::Refine];
 
+/// Which cells the placer may mirror or turn to shorten their wires: a PLK_MIRROR_ value. Whatever
+/// the choice, a cell takes the way up that its row needs.
+pub type plk_mirror = u32;
+
+/// Those that have a master, as far as its symmetry allows.
+pub const PLK_MIRROR_MASTERS: plk_mirror = 0;
+/// Also those that have none, as in a Bookshelf design: cells left to right, and macros both ways.
+pub const PLK_MIRROR_ALL: plk_mirror = 1;
+/// None.
+pub const PLK_MIRROR_NEVER: plk_mirror = 2;
+
+const MIRRORS: [Mirror; 3] = [Mirror::Masters, Mirror::All, Mirror::Never];
+
 /// Options for every stage.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -47,7 +62,8 @@ pub struct plk_placer_options {
     /// Seconds after which a call wraps up with its best result. Default 0: no limit.
     pub time_limit: f64,
     /// The greatest share of any neighbourhood's free area that cells should take. Default 1.
-    /// A value below the design's utilisation is raised to it, with a warning.
+    /// A value below the design's utilisation is raised to it, with a warning. For a chip that is
+    /// to be routed, use the default_density of plk_design_info.
     pub target_density: f64,
     /// Global placement ends when no more than this share of the cells' area overlaps.
     /// Default 0: the placer chooses.
@@ -56,6 +72,10 @@ pub struct plk_placer_options {
     pub max_iterations: u32,
     /// 1 to start from the cells' current positions. Default 0: they are ignored.
     pub warm_start: u32,
+    /// Default PLK_MIRROR_MASTERS.
+    pub mirror: plk_mirror,
+    /// Must be 0.
+    pub reserved: u32,
 }
 sized_struct!(plk_placer_options);
 
@@ -74,6 +94,8 @@ impl Default for plk_placer_options {
             target_overflow,
             max_iterations,
             warm_start,
+            mirror: PLK_MIRROR_MASTERS,
+            reserved: 0,
         }
     }
 }
@@ -84,15 +106,10 @@ impl plk_placer_options {
             effort, seed, time_limit, target_density, target_overflow, max_iterations, ..
         } = self;
         let warm_start = pointers::flag("warm_start", self.warm_start)?;
+        let mirror = pointers::choice("mirror", self.mirror, &MIRRORS)?;
+        ensure!(self.reserved == 0, Argument, "reserved is {}; it must be 0", self.reserved);
         let search = Search { seed, effort, time_limit };
-        Ok(Options {
-            search,
-            target_density,
-            target_overflow,
-            max_iterations,
-            warm_start,
-            ..Options::default()
-        })
+        Ok(Options { search, target_density, target_overflow, max_iterations, warm_start, mirror })
     }
 }
 
@@ -118,6 +135,10 @@ pub struct plk_placer_result {
     pub iterations: u32,
     /// 1 when the placement has been checked and is legal.
     pub legal: u32,
+    /// How far the call moved the movable cells that had a position, along x plus along y: the mean.
+    pub mean_displacement: f64,
+    /// The largest such distance.
+    pub max_displacement: f64,
 }
 sized_struct!(plk_placer_result);
 
@@ -136,6 +157,8 @@ impl From<Outcome> for plk_placer_result {
             target_density,
             iterations,
             legal,
+            mean_displacement: outcome.mean_displacement,
+            max_displacement: outcome.max_displacement,
         }
     }
 }
@@ -305,6 +328,37 @@ pub unsafe extern "C" fn plk_placer_set_positions(
     })
 }
 
+/// Turns and mirrors the movable cells, and ends any global placement in progress. Their lower-left
+/// corners stay where they are, and the values for other cells change nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn plk_placer_set_orientations(
+    placer: *mut plk_placer,
+    orientation: *const plk_orientation,
+    cell_count: usize,
+) -> plk_status {
+    // SAFETY: the caller gives a live handle, and `cell_count` values.
+    guard(|| unsafe {
+        let mut placer = exclusive(placer)?;
+        check::count("cell_count", cell_count, placer.design().cell_count())?;
+        let codes = array("orientation", orientation, cell_count)?;
+        placer.set_orientations(&pointers::choices("orientation", codes, &ORIENTATIONS)?)
+    })
+}
+
+/// Gives the movable cells the positions and orientations that a file has for their names: a DEF
+/// file if the design came from one, and else a Bookshelf .pl file. Those that it does not place
+/// are then new, as in plk_placer_set_positions. It fails with PLK_ERROR_IO or PLK_ERROR_FORMAT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn plk_placer_read_placement(
+    placer: *mut plk_placer,
+    path: *const c_char,
+) -> plk_status {
+    // SAFETY: the caller gives a live handle and a string.
+    guard(|| unsafe {
+        crate::format::read_placement(&mut *exclusive(placer)?, pointers::path("path", path)?)
+    })
+}
+
 /// Changes the nets' weights. A global placement in progress goes on with the new ones.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_placer_set_net_weights(
@@ -378,6 +432,17 @@ pub unsafe extern "C" fn plk_placer_get_positions(
     })
 }
 
+/// Gives the current orientations. Read them with the positions, as every stage may change them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn plk_placer_get_orientations(
+    placer: *const plk_placer,
+    orientation: *mut plk_orientation,
+    cell_count: usize,
+) -> plk_status {
+    // SAFETY: the caller gives a live handle, and room for `cell_count` values or NULL.
+    guard(|| unsafe { give_orientations(shared(placer)?.design(), orientation, cell_count) })
+}
+
 /// Gives the stage, weighted wirelength and overflow after each step since the initial placement.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_placer_get_history(
@@ -402,7 +467,10 @@ pub unsafe extern "C" fn plk_placer_get_history(
 }
 
 /// Writes the current placement: a flat one as a Bookshelf .pl file, two dies in the ICCAD 2022
-/// format, and tiers in placekit's own.
+/// format, and tiers in placekit's own. A flat placement of a design from a DEF file is written as
+/// that file's own text with the new placements, compressed if `path` ends in .gz. The wires of
+/// signal nets are then dropped, with a warning, unless nothing has changed. It fails with
+/// PLK_ERROR_STATE if the design has been given other masters, or its placed IO pins other places.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_placer_write(
     placer: *const plk_placer,

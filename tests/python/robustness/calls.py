@@ -26,11 +26,18 @@ CELLS = {**s.CHARGES, "cell_count": 3}
 KINDS = {**CELLS, "kind": [0, 1, 2]}
 ANY_CELLS = f"{ANYWHERE}, cell_count:zero, kind:null"
 NETS = {"offsets": [0, 2, 5], "net_count": 2, "pin_count": 5}
+NAMES = "capacity:*huge, length:null"
+NO_INDEX = lib.PLK_DESIGN_NONE
+RECTS = {"left": [0.0, 3.0], "bottom": [0.0, 1.0], "right": [2.0, 5.0], "top": [2.0, 4.0]}
+ANY_RECTS = "left:negative, bottom:negative, kind:null"
 ITERATIONS = "options.max_iterations:*huge"
 
 STRUCTS = """grid_info design_info placer_options placer_result placer_info die_rules stack_options
     stack_result graph_options graph_result graph_info tree_options tree_result tree_info
-    maze_options maze_result maze_path_result maze_info"""
+    maze_options maze_result maze_path_result maze_info lefdef_options"""
+
+CHIP_PARTS = """placed masters master_pins cell_masters net_pins orientations row_attributes regions
+    cell_regions blockages halos pin_slots"""
 
 GRID = {
     "solve": Call(s.filled_grid, "rho:negative", rho=[1.0, 2.0] * 16),
@@ -92,8 +99,8 @@ CALLS = {
     "design_get_cells": Call(s.flat_design),
     "design_get_nets": Call(s.flat_design),
     "design_get_rows": Call(s.flat_design),
-    "design_get_cell_names": Call(s.flat_design, "capacity:*huge, length:null", capacity=99),
-    "design_get_net_names": Call(s.flat_design, "capacity:*huge, length:null", capacity=99),
+    "design_get_cell_names": Call(s.flat_design, NAMES, capacity=99),
+    "design_get_net_names": Call(s.flat_design, NAMES, capacity=99),
     "design_read_placement": Call(s.flat_design, path=SAMPLES / "start.pl"),
     "design_write_placement": Call(s.flat_design, ANYWHERE, path="out.pl", **PAIR),
     "design_set_dies": Call(
@@ -101,6 +108,76 @@ CALLS = {
     ),
     "design_get_die_rules": Call(s.two_dies),
     "design_get_top_die": Call(s.two_dies),
+    "design_set_net_names": Call(s.flat_design, names=["a", "b", "a"]),
+    "design_set_placed": Call(s.chip, placed=[1, 0] * 3),
+    "design_set_units_per_micron": Call(s.chip, units=2000.0),
+    "design_read_lefdef": Call(
+        path=SAMPLES / "chip.def", lef_paths=[SAMPLES / "chip.lef"], lef_count=1
+    ),
+    # Masters and constraints
+    "design_set_masters": Call(
+        s.chip,
+        "kind:null, symmetry:null, site:*, *_rail:null, master_count:zero",
+        width=[2.0, 4.0],
+        height=[10.0, 20.0],
+        kind=[0, 1],
+        symmetry=[3, 7],
+        site=[0, 0],
+        bottom_rail=[2, 0],
+        top_rail=[1, 0],
+        master_count=2,
+    ),
+    "design_set_master_pins": Call(
+        s.chip,
+        "direction:null, pin_d?:negative",
+        offsets=[0, 1, 2, 2, 2, 2, 2, 2, 2],
+        pin_dx=[0.5, 1.0],
+        pin_dy=[0.5, 1.0],
+        direction=[1, 2],
+        master_pin_count=2,
+    ),
+    "design_set_master_names": Call(s.chip, names=list("abcdefgh")),
+    "design_set_master_pin_names": Call(s.chip, names=list("abcdefghijklm")),
+    "design_set_cell_masters": Call(s.chip, "master:huge", master=[0, 1, 2, 3, NO_INDEX, 4]),
+    "design_set_net_pins": Call(
+        s.chip, "master_pin:huge", master_pin=[NO_INDEX, 4] + [NO_INDEX] * 6
+    ),
+    "design_set_orientations": Call(s.chip, orientation=[0, 4, 6, 7, 0, 0]),
+    "design_set_row_attributes": Call(
+        s.chip,
+        "orientation:null, orientation:huge, site:*, rail:null",
+        orientation=[0, 6, 4, 2],
+        site=[0] * 4,
+        rail=[2, 1, 2, 1],
+    ),
+    "design_set_die_area": Call(s.chip, "lo:negative", lo=[0.0, 0.0], hi=[9000.0, 7000.0]),
+    "design_set_regions": Call(
+        s.chip,
+        ANY_RECTS,
+        offsets=[0, 1, 2],
+        kind=[0, 2],
+        region_count=2,
+        **RECTS,
+        region_rect_count=2,
+    ),
+    "design_set_region_names": Call(s.chip, names=["a"]),
+    "design_set_cell_regions": Call(s.chip, "region:huge", region=[NO_INDEX, 0] + [NO_INDEX] * 4),
+    "design_set_blockages": Call(
+        s.chip,
+        f"{ANY_RECTS}, density:null, blockage_count:zero",
+        **RECTS,
+        kind=[0, 2],
+        density=[0.0, 0.5],
+        blockage_count=2,
+    ),
+    "design_set_halos": Call(s.chip, **dict.fromkeys(RECTS, SIX)),
+    "design_set_pin_slots": Call(s.chip, f"{ANYWHERE}, slot_count:zero", **PAIR, slot_count=6),
+    **{f"design_get_{part}": Call(s.chip) for part in CHIP_PARTS.split()},
+    **{
+        f"design_get_{owner}_names": Call(s.chip, NAMES, capacity=999)
+        for owner in ("master", "master_pin", "region")
+    },
+    "design_get_die_area": Call(s.chip, "lo:null, hi:null"),
     # Placers
     "placer_new": Call(s.flat_design),
     "placer_run": Call(s.new_placer, ITERATIONS),
@@ -111,6 +188,11 @@ CALLS = {
     "placer_refine": Call(s.placed, ITERATIONS),
     "placer_evaluate": Call(s.placed),
     "placer_set_positions": Call(s.placed, f"{ANYWHERE}, placed:null", **PAIR, placed=[1] * 6),
+    "placer_set_orientations": Call(s.chip_placer, orientation=[4, 6, 0, 0, 0, 0]),
+    "placer_read_placement": Call(s.placed, path=SAMPLES / "start.pl"),
+    "placer_get_orientations": Call(s.chip_placer),
+    "placer_get_violation_count": Call(s.chip_placer),
+    "placer_get_violations": Call(s.chip_placer),
     "placer_set_net_weights": Call(s.placed, weight=[1.0, 2.0, 3.0]),
     "placer_set_padding": Call(s.placed, padding=[1.0] * 6),
     "placer_get_info": Call(s.placed),

@@ -106,9 +106,13 @@ def solve(name: str, handle: Any, *arguments: Any, **options: Any) -> Any:
 
 def count_of(handle: Any, name: str) -> int:
     """The value that a handle wants for the count of this name."""
+    count = ffi.new("size_t *")
     if name == "segment_count":
-        count = ffi.new("size_t *")
         call("maze_get_segment_count", handle, count)
+        return int(count[0])
+    if name == "violation_count":
+        # A 3D placement has no such count, and the call that takes it must say so itself.
+        lib.plk_placer_get_violation_count(handle, count)
         return int(count[0])
     return int(getattr(info(handle), "bin_count" if name == "len" else name))
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from .formats import SAMPLES
+from .formats import SAMPLES, read_chip
 from .library import call, make, solve
 
 State = Callable[[Any], Any]
@@ -39,6 +39,14 @@ def empty_design(context: Any) -> Any:
 
 def flat_design(context: Any) -> Any:
     return make("design_read", context, SAMPLES / "design.aux")
+
+
+def chip(context: Any) -> Any:
+    return read_chip(context, SAMPLES / "chip.def", SAMPLES / "chip.lef")
+
+
+def chip_placer(context: Any) -> Any:
+    return make("placer_new", chip(context))
 
 
 def two_dies(context: Any) -> Any:
@@ -104,8 +112,8 @@ searched = _after(empty_maze, "maze_find_path", [0, 0, 0], 1, [3, 2, 0], 1)
 
 STATES: dict[str, list[State]] = {
     "grid": [empty_grid, filled_grid],
-    "design": [empty_design, flat_design, two_dies],
-    "placer": [new_placer, new_die_placer, stepped, placed, folded, stacked],
+    "design": [empty_design, flat_design, chip, two_dies],
+    "placer": [new_placer, chip_placer, new_die_placer, stepped, placed, folded, stacked],
     "graph": [new_graph, partitioned],
     "tree": [new_tree, decoded],
     "maze": [empty_maze, new_maze, capacity_grid, routed, searched],

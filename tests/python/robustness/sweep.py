@@ -52,7 +52,7 @@ class Attempt:
         if handle_kind(c_type):
             return given(self.context) if given else self.handle
         if _is_struct(c_type):
-            quick = {"effort": 1} if parameter == "options" else {}
+            quick = {"effort": 1} if parameter == "options" and "result" in self.types else {}
             return struct(struct_name(c_type), **quick, **(given or {}))
         if parameter == "size":
             return ffi.sizeof(f"plk_{self.name.removesuffix('_init')}")
@@ -61,7 +61,7 @@ class Attempt:
         if parameter == "path":
             return os.fsencode(given)
         if c_type == "const char *const *":
-            self.kept += [ffi.new("char[]", text.encode()) for text in given or []]
+            self.kept += [ffi.new("char[]", os.fsencode(text)) for text in given or []]
             return ffi.new("char *[]", self.kept)
         if isinstance(given, list):
             # The padding keeps a count that another state of the handle asks for within bounds.
