@@ -46,6 +46,7 @@ class Run:
     seconds: float
     peak_mib: float
     stdout: str
+    stderr: str
 
     def json(self) -> Any:
         """What it printed, as `placekit --json` does."""
@@ -67,7 +68,7 @@ def run(command: Sequence[object], repeats: int = 1) -> Run:
             raise Failed(f"{' '.join(words)}: {done.stderr.strip()[-500:]}")
         stdout, _, measures = done.stdout.rstrip().rpartition("\n")
         seconds, peak_kib = measures.split()
-        runs.append(Run(float(seconds), int(peak_kib) / 1024, stdout))
+        runs.append(Run(float(seconds), int(peak_kib) / 1024, stdout, done.stderr))
     return sorted(runs, key=lambda each: each.seconds)[len(runs) // 2]
 
 
