@@ -2,7 +2,8 @@
 //!
 //! Every other handle is made from a context and keeps it alive, so the context may be freed
 //! first. NULL stands for the default context: a thread for every core, and no callbacks.
-//! Callbacks run on the thread that called placekit, and must not throw or longjmp.
+//! Callbacks run on the thread that called placekit, in that thread's floating-point mode. They
+//! may call placekit with other handles, and must not throw or longjmp.
 
 use std::ffi::{c_char, c_void};
 use std::sync::RwLock;
@@ -10,9 +11,11 @@ use std::sync::RwLock;
 use super::guard::{create, destroy, guard, handle, shared};
 use super::pointers::{c_string, output};
 use super::status::plk_status;
+use crate::runtime::float_mode;
 use crate::{Context, Flow, LogLevel, Progress, Result};
 
-/// A thread pool and two callbacks. Any number of threads and handles may share one.
+/// A thread pool and two callbacks. Any number of threads and handles may share one. A call works
+/// on its caller's thread, helped by the workers that are free, so it never waits for another call.
 pub struct plk_context(RwLock<Context>);
 handle!(plk_context, Context, "context");
 
@@ -54,8 +57,8 @@ pub type plk_log_callback =
 pub type plk_progress_callback =
     Option<unsafe extern "C" fn(user: *mut c_void, progress: *const plk_progress) -> i32>;
 
-/// Makes a context with a pool of its own. `threads` of 0 means one for every core; 1 starts no
-/// thread, and all work is done on the caller's. Results do not depend on it.
+/// Makes a context with a pool of its own. `threads` is how many work on a call, counting the
+/// caller's: 0 means one for every core, and 1 starts no thread. Results do not depend on it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_context_new(threads: u32, out: *mut *mut plk_context) -> plk_status {
     unsafe { create(out, || Context::new(threads)) }
@@ -96,7 +99,11 @@ pub unsafe extern "C" fn plk_context_set_log(
                     LogLevel::Warning => PLK_LOG_WARNING,
                     LogLevel::Info => PLK_LOG_INFO,
                 };
-                unsafe { callback(user.pointer(), level, c_string(message).as_ptr()) }
+                let message = c_string(message);
+                // SAFETY: the host gave the callback with its pointer, and the message outlives it.
+                float_mode::with_hosts(|| unsafe {
+                    callback(user.pointer(), level, message.as_ptr());
+                });
             }),
         }
         Ok(())
@@ -128,7 +135,8 @@ pub unsafe extern "C" fn plk_context_set_progress(
                     seconds,
                     stage: stage.as_ptr(),
                 };
-                match unsafe { callback(user.pointer(), &report) } {
+                // SAFETY: the host gave the callback with its pointer, and the report outlives it.
+                match float_mode::with_hosts(|| unsafe { callback(user.pointer(), &report) }) {
                     0 => Flow::Continue,
                     _ => Flow::Cancel,
                 }

@@ -8,15 +8,16 @@ use super::pointers::{c_string, reference};
 use super::status::{PLK_OK, plk_status, status_of};
 use crate::Result;
 use crate::error::fail;
-use crate::runtime::panics;
+use crate::runtime::{float_mode, panics};
 
 thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
 }
 
-/// Runs the body of an exported function: an error or a panic becomes a status and a message.
+/// Runs the body of an exported function in the default floating-point mode. An error or a panic
+/// becomes a status and a message.
 pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> plk_status {
-    let Err(error) = panics::catch(body) else { return PLK_OK };
+    let Err(error) = float_mode::with_default(|| panics::catch(body)) else { return PLK_OK };
     // This fails only while the thread is exiting, when no one is left to read the message.
     let _ = LAST_ERROR.try_with(|last| last.replace(c_string(error.message())));
     status_of(error.kind())

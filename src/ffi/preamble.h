@@ -20,6 +20,7 @@
 //           a time limit or a callback cuts the run short.
 // Files     An output file is replaced whole or not at all.
 // The host  placekit never exits, prints, installs a signal handler or unwinds into its caller.
+//           It computes in the default floating-point mode, and restores the caller's.
 
 #ifndef PLK_PLACEKIT_H
 #define PLK_PLACEKIT_H

@@ -31,7 +31,7 @@ impl Maze {
             Method::Lee => Bounds::EVERYWHERE,
         };
         let Self { context, grid, costs, unit_search, steiner, .. } = self;
-        context.run_here(&options.search, |job| {
+        context.run_serial(&options.search, |job| {
             let meter = &mut Meter::new(job);
             let found = grid.with_open(&to, |grid| -> Result<_> {
                 if costs.are_unit() {
@@ -85,7 +85,7 @@ impl Maze {
         if self.net_count() == 1 {
             return self.route_net(0, options);
         }
-        self.context.clone().run_here(&options.search, |job| {
+        self.context.clone().run_serial(&options.search, |job| {
             let mut grid = self.grid.try_clone()?;
             for &cell in self.wiring.routes.iter().flatten().flat_map(|route| &route.wire) {
                 grid.set_taken(cell, false);
@@ -113,7 +113,7 @@ impl Maze {
     /// only where there is no other way.
     pub fn route_net(&mut self, net: usize, options: &Options) -> Result<Outcome> {
         self.check_net(net)?;
-        self.context.clone().run_here(&options.search, |job| {
+        self.context.clone().run_serial(&options.search, |job| {
             let old = self.wiring.lift(&mut self.grid, net);
             let (route, checked) = match self.connect(net, options, job) {
                 Ok(route) => (Some(route), Ok(())),

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use once_cell::sync::Lazy;
 
 use super::pool::Pool;
+use super::scheduler::{self, Scheduler};
 use super::{Flow, Job, LogLevel, Progress, Search};
 use crate::Result;
 use crate::error::ensure;
@@ -27,7 +28,8 @@ struct Shared {
 
 /// A thread pool, and a log and a progress callback. Clones share all three.
 ///
-/// Callbacks run on the thread that called the solver, never on a worker.
+/// A solver and its callbacks run on the thread that called it, and the pool's workers help with
+/// its parallel loops. So any number of threads may call at once, and none waits for another.
 #[derive(Clone)]
 pub struct Context(Arc<Shared>);
 
@@ -55,7 +57,8 @@ impl std::fmt::Debug for Context {
 }
 
 impl Context {
-    /// A context with its own pool: 0 means a thread for every core, and 1 starts no thread.
+    /// A context with its own pool. `threads` includes the caller's: 0 means one for every core,
+    /// and 1 starts no thread.
     pub fn new(threads: u32) -> Result<Self> {
         ensure!(threads <= MAX_THREADS, Limit, "threads is {threads}; the limit is {MAX_THREADS}");
         let pool = Pool::start(if threads == 0 { core_count() } else { threads as usize })?;
@@ -64,7 +67,7 @@ impl Context {
 
     /// How many threads do the work.
     pub fn threads(&self) -> u32 {
-        self.pool().map_or(1, |pool| pool.threads() as u32)
+        self.scheduler().map_or(1, |scheduler| scheduler.threads() as u32)
     }
 
     /// Sends warnings and details to `callback`, from the next call on.
@@ -91,50 +94,47 @@ impl Context {
     pub(crate) fn warn(&self, message: &str) {
         let log = self.callbacks().log.clone();
         if let Some(log) = log {
-            log(LogLevel::Warning, message);
+            scheduler::outside(|| log(LogLevel::Warning, message));
         }
     }
 
     /// Runs short work that reports nothing, with [`par`](super::par) on this context's threads.
     pub(crate) fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
-        match self.pool() {
-            Some(pool) => pool.install(work),
-            None => work(),
-        }
+        self.share(&|| (), work)
     }
 
-    /// Runs a solver on this context's threads, with its callbacks on the calling one.
+    /// Runs a solver on the calling thread, with [`par`](super::par) on this context's threads.
     pub(crate) fn run<R: Send>(
         &self,
         search: &Search,
         work: impl FnOnce(&Job) -> Result<R> + Send,
     ) -> Result<R> {
         super::memory::check_headroom()?;
-        self.run_on(self.pool(), search, work)
+        self.run_serial(search, |job| self.share(&|| job.serve_callbacks(), || work(job)))
     }
 
-    /// Runs a serial solver on the calling thread, which spares short calls the hand-over.
-    pub(crate) fn run_here<R: Send>(
+    /// Runs a solver that has no parallel loops, at the least cost to a short call.
+    pub(crate) fn run_serial<R>(
         &self,
         search: &Search,
-        work: impl FnOnce(&Job) -> Result<R> + Send,
-    ) -> Result<R> {
-        self.run_on(None, search, work)
-    }
-
-    fn run_on<R: Send>(
-        &self,
-        pool: Option<&Pool>,
-        search: &Search,
-        work: impl FnOnce(&Job) -> Result<R> + Send,
+        work: impl FnOnce(&Job) -> Result<R>,
     ) -> Result<R> {
         search.check()?;
-        let callbacks = self.callbacks().clone();
-        Job::run(pool, callbacks, search.time_limit, work)
+        let job = Job::new(self.callbacks().clone(), search.time_limit);
+        let result = work(&job);
+        job.deliver_messages();
+        result
     }
 
-    fn pool(&self) -> Option<&Pool> {
-        self.0.pool.as_ref().filter(|pool| pool.is_usable())
+    fn share<R>(&self, while_waiting: &dyn Fn(), work: impl FnOnce() -> R) -> R {
+        match self.scheduler() {
+            Some(scheduler) => scheduler::install(scheduler, while_waiting, work),
+            None => work(),
+        }
+    }
+
+    fn scheduler(&self) -> Option<&Arc<Scheduler>> {
+        self.0.pool.as_ref()?.scheduler()
     }
 
     fn callbacks(&self) -> MutexGuard<'_, Callbacks> {

@@ -1,12 +1,11 @@
 //! One run of a solver: its clock, its stop flag, and its line to the caller's callbacks.
 
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use super::context::Callbacks;
-use super::pool::Pool;
-use super::{Flow, LogLevel, Progress, Stop};
+use super::{Flow, LogLevel, Progress, Stop, scheduler};
 use crate::Result;
 use crate::error::fail;
 
@@ -15,59 +14,38 @@ const HEARTBEAT: Duration = Duration::from_millis(50);
 /// How long a stopped run may spend on making its result legal.
 const GRACE: Duration = Duration::from_secs(3);
 
-enum Event {
-    Log(LogLevel, String),
-    /// The reporter waits until the sender is dropped, so a cancel lands on that very report.
-    Progress(Progress, SyncSender<()>),
-    Done,
-}
-
 /// What a solver holds while it runs. Any of its threads may use it.
 pub(crate) struct Job {
     start: Instant,
     deadline: Option<Instant>,
     stop: OnceLock<(Stop, Instant)>,
     callbacks: Callbacks,
-    last_report: Mutex<(Instant, Progress)>,
-    /// Present when the work is on other threads than the callbacks must run on.
-    relay: Option<Sender<Event>>,
+    /// The only thread that may run the callbacks; `None` if there are none.
+    caller: Option<ThreadId>,
+    pending: Mutex<Pending>,
+}
+
+/// What the callbacks hear next. Workers leave it here, and never wait for the caller.
+struct Pending {
+    messages: Vec<(LogLevel, String)>,
+    progress: Progress,
+    /// When `progress` is to be reported.
+    due: Instant,
 }
 
 impl Job {
-    pub(super) fn run<R: Send>(
-        pool: Option<&Pool>,
-        callbacks: Callbacks,
-        time_limit: f64,
-        work: impl FnOnce(&Job) -> R + Send,
-    ) -> R {
-        let silent = callbacks.log.is_none() && callbacks.progress.is_none();
-        let mut job = Self::new(callbacks, time_limit);
-        let pool = match pool {
-            None => return work(&job),
-            Some(pool) if silent => return pool.install(|| work(&job)),
-            Some(pool) => pool,
-        };
-        let (sender, events) = mpsc::channel();
-        job.relay = Some(sender.clone());
-        let mut result = None;
-        let work = || {
-            let _done = SendDoneOnDrop(sender);
-            result = Some(work(&job));
-        };
-        pool.beside(work, || job.serve(events));
-        result.expect("a panic in the work is raised by the pool")
-    }
-
-    fn new(callbacks: Callbacks, time_limit: f64) -> Self {
+    pub(super) fn new(callbacks: Callbacks, time_limit: f64) -> Self {
         let start = Instant::now();
         let limit = Duration::try_from_secs_f64(time_limit).ok().filter(|_| time_limit > 0.0);
+        let is_heard = callbacks.log.is_some() || callbacks.progress.is_some();
+        let progress = Progress { repeated: true, ..Progress::new("start", 0, 0.0, 0.0) };
         Self {
             start,
             deadline: limit.and_then(|limit| start.checked_add(limit)),
             stop: OnceLock::new(),
             callbacks,
-            last_report: Mutex::new((start, Progress::new("start", 0, 0.0, 0.0))),
-            relay: None,
+            caller: is_heard.then(|| thread::current().id()),
+            pending: Mutex::new(Pending { messages: Vec::new(), progress, due: start + HEARTBEAT }),
         }
     }
 
@@ -77,19 +55,14 @@ impl Job {
         Self::new(Callbacks::default(), 0.0)
     }
 
-    /// Tells the caller how far the work is. Report from serial code, so that the order repeats.
+    /// Tells the caller how far the work is. Report from serial code, so that the order repeats
+    /// and a cancel lands on this very report.
     pub fn report(&self, progress: Progress) {
-        if self.callbacks.progress.is_none() {
-            return;
-        }
-        match &self.relay {
-            None => self.call_progress(progress),
-            Some(relay) => {
-                let (answered, wait) = mpsc::sync_channel(0);
-                if relay.send(Event::Progress(progress, answered)).is_ok() {
-                    let _ = wait.recv();
-                }
-            }
+        if self.callbacks.progress.is_some() {
+            let mut pending = self.pending();
+            (pending.progress, pending.due) = (progress, self.start);
+            drop(pending);
+            self.serve_callbacks();
         }
     }
 
@@ -101,8 +74,8 @@ impl Job {
         }
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             let _ = self.stop.set((Stop::TimeLimit, Instant::now()));
-        } else if self.relay.is_none() {
-            self.heartbeat();
+        } else {
+            self.serve_callbacks();
         }
         self.stop.get().is_some()
     }
@@ -145,60 +118,62 @@ impl Job {
     }
 
     fn log(&self, level: LogLevel, message: String) {
-        match (&self.callbacks.log, &self.relay) {
-            (None, _) => {}
-            (Some(log), None) => log(level, &message),
-            (Some(_), Some(relay)) => drop(relay.send(Event::Log(level, message))),
-        }
-    }
-
-    /// Runs the callbacks on the caller's thread until the work is done.
-    fn serve(&self, events: Receiver<Event>) {
-        loop {
-            match events.recv_timeout(HEARTBEAT) {
-                Ok(Event::Progress(progress, _answered)) => self.call_progress(progress),
-                Ok(Event::Log(level, message)) => {
-                    self.callbacks.log.iter().for_each(|log| log(level, &message));
-                    self.heartbeat();
-                }
-                Err(RecvTimeoutError::Timeout) => self.heartbeat(),
-                Ok(Event::Done) | Err(RecvTimeoutError::Disconnected) => return,
+        if self.callbacks.log.is_some() {
+            self.pending().messages.push((level, message));
+            if self.is_on_caller() {
+                self.deliver_messages();
             }
         }
     }
 
-    fn heartbeat(&self) {
-        if self.callbacks.progress.is_some() {
-            let (when, last) = *self.last_report.lock().unwrap_or_else(PoisonError::into_inner);
-            if when.elapsed() >= HEARTBEAT {
-                self.call_progress(Progress { repeated: true, ..last });
-            }
+    /// On the caller's thread, runs the callbacks that are due. Elsewhere it does nothing.
+    pub(super) fn serve_callbacks(&self) {
+        if !self.is_on_caller() {
+            return;
         }
-    }
-
-    fn call_progress(&self, progress: Progress) {
+        self.deliver_messages();
         let Some(callback) = &self.callbacks.progress else { return };
-        *self.last_report.lock().unwrap_or_else(PoisonError::into_inner) =
-            (Instant::now(), progress);
-        if callback(&Progress { seconds: self.seconds(), ..progress }) == Flow::Cancel {
+        let mut pending = self.pending();
+        if Instant::now() < pending.due {
+            return;
+        }
+        let progress = Progress { seconds: self.seconds(), ..pending.progress };
+        pending.progress.repeated = true;
+        drop(pending);
+        if scheduler::outside(|| callback(&progress)) == Flow::Cancel {
             let _ = self.stop.set((Stop::Cancelled, Instant::now()));
         }
+        // A callback that takes longer than a heartbeat must still leave the solver time to work.
+        let mut pending = self.pending();
+        if pending.progress.repeated {
+            pending.due = Instant::now() + HEARTBEAT;
+        }
     }
-}
 
-/// Ends the caller's wait even when the work panics.
-struct SendDoneOnDrop(Sender<Event>);
+    /// For the caller's thread only.
+    pub(super) fn deliver_messages(&self) {
+        if let Some(log) = &self.callbacks.log {
+            let messages = std::mem::take(&mut self.pending().messages);
+            for (level, message) in messages {
+                scheduler::outside(|| log(level, &message));
+            }
+        }
+    }
 
-impl Drop for SendDoneOnDrop {
-    fn drop(&mut self) {
-        let _ = self.0.send(Event::Done);
+    fn is_on_caller(&self) -> bool {
+        self.caller.is_some_and(|caller| caller == thread::current().id())
+    }
+
+    fn pending(&self) -> MutexGuard<'_, Pending> {
+        self.pending.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::sync::{Arc, Mutex};
+    use std::sync::{Arc, Barrier, Mutex};
 
+    use crate::runtime::par;
     use crate::{Context, ErrorKind, Flow, Progress, Search, Stop};
 
     #[test]
@@ -240,6 +215,28 @@ mod tests {
             });
             assert_eq!(ended.unwrap_err().kind(), ErrorKind::Cancelled);
         }
+    }
+
+    #[test]
+    fn a_caller_that_waits_for_a_worker_still_serves_its_callbacks() {
+        let (context, both) = (Context::new(2).unwrap(), Barrier::new(2));
+        let caller = std::thread::current().id();
+        let heard = Arc::new(Mutex::new(Vec::new()));
+        let log = heard.clone();
+        context.set_log(move |_, _| log.lock().unwrap().push(std::thread::current().id()));
+        context.set_progress(|_| Flow::Cancel);
+        let ended = context.run(&Search::default(), |job| {
+            let on_worker = || {
+                both.wait();
+                job.warn("before".into());
+                while !job.should_stop() {}
+                job.warn("after".into());
+            };
+            par::join(|| both.wait(), on_worker);
+            Ok(job.outcome())
+        });
+        assert_eq!(ended, Ok(Stop::Cancelled));
+        assert_eq!(*heard.lock().unwrap(), [caller; 2]);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 pub(crate) mod check;
 mod context;
+pub(crate) mod float_mode;
 mod job;
 pub(crate) mod memory;
 pub(crate) mod panics;
@@ -9,6 +10,7 @@ pub(crate) mod par;
 mod pool;
 mod progress;
 pub(crate) mod random;
+mod scheduler;
 mod search;
 
 pub use context::Context;

@@ -19,7 +19,7 @@ pub(crate) fn catch<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
         // Other Rust code in the process may share the hook, so its panics go where they did.
         let previous = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            if !CATCHING.get() && pool::current_size() == 0 {
+            if !CATCHING.get() && !pool::is_worker() {
                 previous(info);
             }
         }));
@@ -37,6 +37,9 @@ pub(crate) fn catch<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Barrier;
+
+    use crate::runtime::par;
     use crate::{Context, ErrorKind, Flow, Search};
 
     #[test]
@@ -44,8 +47,13 @@ mod tests {
         let context = Context::new(2).unwrap();
         context.set_progress(|_| Flow::Continue);
         let search = Search::default();
-        let error = super::catch::<()>(|| context.run(&search, |_| panic!("lost {}", 7)));
-        let error = error.unwrap_err();
+        let both = Barrier::new(2);
+        let on_worker = || {
+            both.wait();
+            panic!("lost {}", 7)
+        };
+        let work = |_: &_| par::join(|| both.wait(), on_worker).1;
+        let error = super::catch::<()>(|| context.run(&search, work)).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Internal);
         assert!(error.message().ends_with("lost 7"));
         assert_eq!(context.run(&search, |_| Ok(1)), Ok(1));

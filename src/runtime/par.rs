@@ -1,24 +1,27 @@
-//! Parallel loops that run on the current context's pool, or serially where there is none.
+//! Parallel loops that the current context's workers share with the calling thread.
 //!
 //! Work is split by its size alone and combined in a fixed order, so results do not depend on the
-//! number of threads. Only [`map`] allocates.
+//! number of threads. Only [`map`] allocates, apart from the few bytes that wake a worker.
 
 use std::ops::Range;
 
-use super::pool;
+use super::scheduler;
 
 /// How many threads share the current work. It may size scratch, but must never change a result.
 pub(crate) fn threads() -> usize {
-    pool::current_size().max(1)
+    scheduler::threads()
 }
 
 /// Runs both closures, at once if a thread is free.
-#[expect(clippy::disallowed_methods, reason = "called only from inside a context's pool")]
 pub(crate) fn join<A: Send, B: Send>(
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if threads() > 1 { rayon::join(first, second) } else { (first(), second()) }
+    let (mut first, mut second, mut a, mut b) = (Some(first), Some(second), None, None);
+    scheduler::join(&mut || a = first.take().map(|work| work()), &mut || {
+        b = second.take().map(|work| work());
+    });
+    a.zip(b).expect("a join runs both closures")
 }
 
 /// Items that can be cut in two: a range, a mutable slice, or a tuple or array of equally long ones.
