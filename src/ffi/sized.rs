@@ -15,6 +15,8 @@ const MAX_SIZE: usize = 4096;
 pub(super) unsafe trait SizedStruct: Copy + Default {
     /// The C name, for messages.
     const NAME: &'static str;
+    /// Where each field starts, which is where an older version of the struct may have ended.
+    const OFFSETS: &'static [usize];
 }
 
 /// Implements [`SizedStruct`]; the struct must keep the trait's safety contract.
@@ -22,6 +24,9 @@ macro_rules! sized_struct {
     ($name:ident) => {
         unsafe impl $crate::ffi::sized::SizedStruct for $name {
             const NAME: &'static str = stringify!($name);
+            // `build.rs` writes the list from the struct's definition.
+            const OFFSETS: &'static [usize] =
+                &include!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rs"));
         }
     };
 }
@@ -32,6 +37,12 @@ fn check_size<T: SizedStruct>(name: &str, size: usize) -> Result<()> {
         (8..=MAX_SIZE).contains(&size) && size.is_multiple_of(4),
         Argument,
         "{name} has size {size}; call {0}_init with sizeof({0}) first",
+        T::NAME
+    );
+    ensure!(
+        size >= size_of::<T>() || T::OFFSETS.contains(&size),
+        Argument,
+        "{name} has size {size}, which ends inside a field; call {0}_init with sizeof({0}) first",
         T::NAME
     );
     Ok(())

@@ -3,7 +3,6 @@
 import random
 import subprocess
 import threading
-from pathlib import Path
 from typing import Any
 
 import pytest
@@ -20,11 +19,6 @@ SOLVERS = [
     for name, types in PROTOTYPES.items()
     if {"options", "result"} <= set(types) and not name.endswith("_evaluate")
 ]
-
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.chdir(tmp_path)
 
 
 def test_every_exported_function_is_swept() -> None:
@@ -68,6 +62,16 @@ def test_each_bad_argument_is_refused_and_changes_nothing(name: str) -> None:
             before = snapshot(kind_of(handle), handle, shared)
     assert not faults, "\n".join(faults)
     assert Attempt(name, handle, shared).run() == lib.PLK_OK, last_error()
+
+
+@hosted
+def test_a_struct_may_end_only_where_a_field_does() -> None:
+    for name in (name for name in PROTOTYPES if name.endswith("_init")):
+        layout = ffi.typeof(f"plk_{name.removesuffix('_init')}")
+        whole, memory = ffi.sizeof(layout), ffi.new(f"{layout.cname}[2]")
+        ends = {field.offset + ffi.sizeof(field.type) for _, field in layout.fields[1:]}
+        init = getattr(lib, f"plk_{name}")
+        assert {size for size in range(whole + 1) if init(memory, size) == lib.PLK_OK} == ends, name
 
 
 @hosted
