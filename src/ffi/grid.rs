@@ -10,7 +10,7 @@
 //! Arrays of bins are ordered [x][y][z]. A cell is given by its CENTRE (x, y, z) and its size
 //! (width, height, depth). On axes that the grid lacks, inputs are ignored and may be NULL, and
 //! outputs are zero. An output must not overlap another array of the same call. The first call of
-//! each kind makes its plans and scratch; later ones allocate nothing. Counts of bins with no
+//! each kind makes its plans and scratch; later ones reuse them. Counts of bins with no
 //! prime factor above 5 are the fastest; one above 127 is many times slower.
 //! Limits: 2^22 bins on an axis, 2^28 in all, 2^28 cells, and lengths within 1e15 of zero.
 
@@ -145,6 +145,7 @@ pub unsafe extern "C" fn plk_grid_get_info(
 
 /// Solves for the potential and field of your own density `rho`, and leaves the grid's layers
 /// alone. Each array holds `len` values, one for each bin. A NULL output is not computed.
+/// It fails with PLK_ERROR_ARGUMENT if `rho` is so large that a result would not be finite.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_grid_solve_f32(
     grid: *mut plk_grid,

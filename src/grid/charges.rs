@@ -1,5 +1,7 @@
 //! Cells as the grid sees them.
 
+use std::ops::Range;
+
 use super::kernels::sums;
 use super::real::Real;
 use crate::runtime::check::{self, MAX_COORDINATE, MAX_ITEMS};
@@ -90,14 +92,14 @@ pub(super) fn check_range<T: Real>(
     [least, most]: [T; 2],
     must_be: &str,
 ) -> Result<()> {
-    let are_within = |_, range| sums::are_within(simd::level(), &values[range], least, most);
-    if par::reduce::<std::ops::Range<usize>, _>(
-        0..values.len(),
-        CHECKED_TOGETHER,
-        are_within,
-        |a, b| a && b,
-    ) {
+    if are_within(values, [least, most]) {
         return Ok(());
     }
     check::each(name, values, must_be, |value| least <= value && value <= most)
+}
+
+pub(super) fn are_within<T: Real>(values: &[T], [least, most]: [T; 2]) -> bool {
+    let part =
+        |_, range: Range<usize>| sums::are_within(simd::level(), &values[range], least, most);
+    par::reduce(0..values.len(), CHECKED_TOGETHER, part, |a, b| a && b)
 }

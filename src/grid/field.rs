@@ -138,7 +138,7 @@ impl<T: Real> Field<T> {
 }
 
 fn solve_or_zero<T: Real>(solver: &mut Solver<T>, density: &[T], mut outputs: Outputs<T>) {
-    if !solver.solve(density, outputs.each_mut().map(Option::as_deref_mut)) {
+    if !solver.solve(density, None, outputs.each_mut().map(Option::as_deref_mut)) {
         // Only cells many orders of magnitude larger than the region get here.
         outputs.into_iter().flatten().for_each(|values| values.fill(T::ZERO));
     }

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use once_cell::sync::OnceCell;
 
-use super::charges::{Cells, Charges, check_range};
+use super::charges::{Cells, Charges, are_within, check_range};
 use super::crew::BINS_PER_THREAD;
 use super::density::CELLS_PER_THREAD;
 use super::maps::{Map, State};
@@ -13,7 +13,7 @@ use super::real::Real;
 use super::shape::Shape;
 use super::solver::Solver;
 use super::transform::{AxisTransform, Transform};
-use crate::error::{ensure, fail};
+use crate::error::ensure;
 use crate::runtime::{check, memory};
 use crate::{Context, Result, simd};
 
@@ -131,19 +131,21 @@ impl Grid {
         field: [Option<&mut [T]>; 3],
     ) -> Result<()> {
         let [ex, ey, ez] = field;
-        let outputs = [phi, ex, ey, ez];
+        let mut outputs = [phi, ex, ey, ez];
         check::length("rho", rho.len(), self.shape.len())?;
         check_outputs(&["phi", "ex", "ey", "ez"], &outputs, rho.len())?;
-        let solved = self.run(0, |grid| {
+        self.run(0, |grid| {
             let shape = grid.shape;
             let solver = planned(&mut grid.plans().solver, || Solver::new(simd::level(), &shape))?;
-            Ok(solver.solve(rho, outputs))
-        })?;
-        if !solved {
+            // The potential grows with the square of the region's side.
+            let side = (0..3).map(|axis| shape.hi[axis] - shape.lo[axis]).fold(1.0, f64::max);
+            let limit = Some(safe_magnitude(shape.len() as f64 * side * side));
+            if solver.solve(rho, limit, outputs.each_mut().map(Option::as_deref_mut)) {
+                return Ok(());
+            }
             check_finite("rho", rho)?;
-            fail!(Argument, "rho is too large: its sum is not finite");
-        }
-        Ok(())
+            write_if_finite("rho", outputs, |copies| solver.solve(rho, None, copies))
+        })
     }
 
     /// Transforms every line of `values` along one axis, in place.
@@ -157,10 +159,18 @@ impl Grid {
         ensure!(axis < shape.ndim, Argument, "axis is {axis}; it must be below {}", shape.ndim);
         check::length("values", values.len(), shape.len())?;
         self.run(0, |grid| {
-            check_finite("values", values)?;
             let plan = || AxisTransform::new(simd::level(), &shape, axis, Scaling::Plain);
-            planned(&mut grid.plans().transforms[axis], plan)?.apply(transform, values);
-            Ok(())
+            let plan = planned(&mut grid.plans().transforms[axis], plan)?;
+            let limit: T = safe_magnitude(shape.bins[axis] as f64);
+            if are_within(values, [-limit, limit]) {
+                plan.apply(transform, values);
+                return Ok(());
+            }
+            check_finite("values", values)?;
+            write_if_finite("values", [Some(values)], |copies| {
+                copies.into_iter().flatten().for_each(|copy| plan.apply(transform, copy));
+                true
+            })
         })
     }
 
@@ -288,4 +298,32 @@ fn check_outputs<T>(names: &[&str], outputs: &[Option<&mut [T]>], len: usize) ->
 
 fn check_finite<T: Real>(name: &str, values: &[T]) -> Result<()> {
     check_range(name, values, [-T::LARGEST, T::LARGEST], "a finite number")
+}
+
+/// The largest input that cannot overflow in a computation that multiplies it by about `gain`.
+fn safe_magnitude<T: Real>(gain: f64) -> T {
+    const MARGIN: f64 = 1024.0;
+    T::of(T::LARGEST.into() / (MARGIN * gain))
+}
+
+/// For an `input` so large that the results may overflow: `compute` works on copies of the outputs,
+/// which are written only if it succeeds and all its values are finite.
+#[cold]
+fn write_if_finite<T: Real, const N: usize>(
+    input: &str,
+    outputs: [Option<&mut [T]>; N],
+    compute: impl FnOnce([Option<&mut [T]>; N]) -> bool,
+) -> Result<()> {
+    let mut copies = [const { None }; N];
+    for (copy, output) in copies.iter_mut().zip(&outputs) {
+        *copy = output.as_deref().map(memory::copied).transpose()?;
+    }
+    let is_finite = compute(copies.each_mut().map(Option::as_deref_mut))
+        && copies.iter().flatten().all(|copy| are_within(copy, [-T::LARGEST, T::LARGEST]));
+    let precision = std::any::type_name::<T>();
+    ensure!(is_finite, Argument, "{input} is too large: the result overflows {precision}");
+    for (output, copy) in outputs.into_iter().flatten().zip(copies.iter().flatten()) {
+        output.copy_from_slice(copy);
+    }
+    Ok(())
 }

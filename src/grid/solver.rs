@@ -3,6 +3,7 @@
 use fearless_simd::Level;
 use ndarray::{ArrayViewMut3, Zip};
 
+use super::kernels::sums;
 use super::plan::Scaling;
 use super::real::{Aligned, Real};
 use super::shape::Shape;
@@ -14,6 +15,7 @@ use crate::Result;
 pub(super) type Outputs<'a, T> = [Option<&'a mut [T]>; 4];
 
 pub(super) struct Solver<T> {
+    level: Level,
     shape: Shape,
     /// The axes with more than one bin. Nothing varies along the others.
     axes: Vec<usize>,
@@ -43,22 +45,23 @@ impl<T: Real> Solver<T> {
                 Method::Stepwise { transforms, spectrum: Aligned::zeros(shape.len())? }
             }
         };
-        Ok(Self { shape: *shape, axes, method })
+        Ok(Self { level, shape: *shape, axes, method })
     }
 
     /// Fills the outputs that are given. Returns false, and leaves them alone, if the density does
-    /// not have a finite sum.
-    pub fn solve(&mut self, density: &[T], outputs: Outputs<T>) -> bool {
+    /// not have a finite sum, or has a value further than `limit` from zero.
+    pub fn solve(&mut self, density: &[T], limit: Option<T>, outputs: Outputs<T>) -> bool {
         let [potential, mut field @ ..] = outputs;
         let mut varying = [potential, None, None, None];
         for (output, &axis) in varying[1..].iter_mut().zip(&self.axes) {
             *output = field[axis].take();
         }
         let solved = match &mut self.method {
-            Method::Sweeps(sweeps) => sweeps.solve(density, varying),
+            Method::Sweeps(sweeps) => sweeps.solve(density, limit, varying),
             Method::Stepwise { transforms, spectrum } => {
                 spectrum.copy_from_slice(density);
-                solve_stepwise(&self.shape, transforms, spectrum, varying)
+                sums::are_small(self.level, density, limit)
+                    && solve_stepwise(&self.shape, transforms, spectrum, varying)
             }
         };
         if solved {

@@ -8,6 +8,8 @@
 //! Between sweeps the data lies as `[slab][column][x in slab][lane]`, with neighbouring y in the
 //! lanes. So the caller's arrays are read and written in order, and columns need no transposes.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use fearless_simd::Level;
 use ndarray::{ArrayViewMut2, ArrayViewMut3, Axis, ShapeBuilder};
 
@@ -15,7 +17,7 @@ use super::crew::{BINS_PER_THREAD, Crew};
 use super::kernels::cache::Region;
 use super::kernels::fft::Divisors;
 use super::kernels::panel::Rows;
-use super::kernels::{MAX_LANES, lanes};
+use super::kernels::{MAX_LANES, lanes, sums};
 use super::plan::{Plan, Scaling, Work};
 use super::real::{Aligned, CACHE_LINE, Real};
 use super::shape::Shape;
@@ -52,6 +54,7 @@ struct Tiling {
 }
 
 struct Plans<T> {
+    level: Level,
     tiling: Tiling,
     x: Plan<T>,
     y: Plan<T>,
@@ -180,7 +183,7 @@ impl<T: Real> Sweeps<T> {
     }
 
     /// As [`Solver::solve`](super::solver::Solver::solve).
-    pub fn solve(&mut self, density: &[T], outputs: Outputs<T>) -> bool {
+    pub fn solve(&mut self, density: &[T], limit: Option<T>, outputs: Outputs<T>) -> bool {
         let Self { plans, cosines, sines, crew } = self;
         let (plans, tiling) = (&*plans, plans.tiling);
         crew.grow(|| Worker::new(plans));
@@ -189,16 +192,22 @@ impl<T: Real> Sweeps<T> {
         let slabs = crew.per_task(tiling.slabs());
 
         let tasks = density.chunks(slabs * slab_len).zip(cosines.chunks_mut(slabs * slab_step));
+        let is_too_large = AtomicBool::new(false);
         crew.share(tasks, |worker, (density, stored)| {
             for (density, slab) in density.chunks(slab_len).zip(stored.chunks_mut(slab_step)) {
                 worker.analyse_slab(plans, density, slab);
+                // The slab is in cache now, so this costs no pass over memory.
+                if !sums::are_small(plans.level, density, limit) {
+                    is_too_large.store(true, Ordering::Relaxed);
+                }
             }
         });
         // Whatever is not finite has spread to the mean of its x.
         let mean = |x| {
             cosines[x / tiling.thickness * tiling.slab_step + x % tiling.thickness * tiling.lanes]
         };
-        if !T::of((0..tiling.bins[0]).map(|x| mean(x).into().abs()).sum()).into().is_finite() {
+        let total = T::of((0..tiling.bins[0]).map(|x| mean(x).into().abs()).sum());
+        if is_too_large.into_inner() || !total.into().is_finite() {
             return false;
         }
 
@@ -240,6 +249,7 @@ impl<T: Real> Plans<T> {
         let squares = |i: usize| (0..bins[i]).map(move |k| (k as f64 * fundamental[i]).powi(2));
         let lines = (0..thickness).flat_map(|x| (0..bins[2]).map(move |z| (x, z)));
         Ok(Self {
+            level,
             tiling,
             x: plan(0)?,
             y: plan(1)?,

@@ -111,7 +111,11 @@ fn the_solver_matches_the_plain_sums_whichever_outputs_are_asked_for() {
         for wanted in [0b1111, 0b0001, 0b0010, 0b0100, 0b1000] {
             let mut outputs =
                 [0, 1, 2, 3].map(|i| (wanted >> i & 1 == 1).then(|| vec![T::ONE; shape.len()]));
-            assert!(solver.solve(&narrow(density), outputs.each_mut().map(Option::as_deref_mut)));
+            assert!(solver.solve(
+                &narrow(density),
+                None,
+                outputs.each_mut().map(Option::as_deref_mut)
+            ));
             for (i, output) in outputs.iter().enumerate() {
                 let Some(output) = output else { continue };
                 assert_close(output, &expected[i], (simd::name(level), shape.bins, i));

@@ -246,6 +246,43 @@ fn bad_input_is_named_and_changes_nothing() {
 }
 
 #[test]
+fn a_result_that_overflows_is_an_error_and_one_that_fits_is_not() {
+    fn try_every_magnitude<T: Real>(bins: &[usize], side: f64, random: &mut Xoshiro256PlusPlus) {
+        let mut grid = grid_on(1, bins, &vec![side; bins.len()]);
+        let (count, is_finite) = (grid.bin_count(), |value: &T| (*value).into().is_finite());
+        let mut refusals = [0; 2];
+        for power in (0..200).step_by(4) {
+            let most = T::LARGEST.into() * 0.5f64.powi(power);
+            // A step from one half of the region to the other makes the potential large.
+            let sign = |bin: usize| if 2 * bin < count { 1.0 } else { -1.0 };
+            let value = |bin| T::of(sign(bin) * most * random.random_range(0.5..1.0));
+            let rho: Vec<T> = (0..count).map(value).collect();
+            let [mut phi, mut ex, mut waves] = [(); 3].map(|()| rho.clone());
+            let solved = grid.solve(&rho, Some(&mut phi), [Some(&mut ex), None, None]);
+            let transformed = grid.transform(Transform::Dct, 0, &mut waves);
+            for (call, result, values) in
+                [(0, &solved, phi), (0, &solved, ex), (1, &transformed, waves)]
+            {
+                assert!(values.iter().all(is_finite), "{bins:?}, {side}, {most:e}");
+                if let Err(error) = result {
+                    assert!(error.message().contains("too large") && values == rho, "{error}");
+                    assert!(most * count as f64 * side.max(1.0).powi(2) > T::LARGEST.into() / 4.0);
+                    refusals[call] += 1;
+                }
+            }
+        }
+        assert!((refusals[0] > 0 || side <= 1.0) && refusals[1] > 0);
+    }
+    let random = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+    for bins in [&[131][..], &[32, 32], &[40, 2], &[16, 17, 6]] {
+        for side in [1e-9, 1.0, 1e6, 1e15] {
+            try_every_magnitude::<f32>(bins, side, random);
+            try_every_magnitude::<f64>(bins, side, random);
+        }
+    }
+}
+
+#[test]
 fn no_cells_give_no_density() {
     let mut grid = unit_grid(&[8, 8]);
     Cloud::<f32>::new(&[8, 8], 9).step(&mut grid).unwrap();

@@ -77,3 +77,8 @@ pub(in crate::grid) fn are_within<T: Real>(level: Level, values: &[T], least: T,
         all
     })
 }
+
+/// Whether every value is within `limit` of zero, if there is a limit.
+pub(in crate::grid) fn are_small<T: Real>(level: Level, values: &[T], limit: Option<T>) -> bool {
+    limit.is_none_or(|limit| are_within(level, values, -limit, limit))
+}
