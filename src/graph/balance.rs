@@ -25,10 +25,12 @@ pub(super) fn bounds(options: &Options, total: u64) -> Result<Vec<Bounds>> {
         Balance::Percent(percent) => {
             let slack = total as f64 * tolerance("imbalance", *percent)? / 100.0;
             let even = total as f64 / k as f64;
-            between(floor.min((even - slack).ceil() as u64), ceiling.max((even + slack) as u64))
+            let [min, max] = [even - slack, even + slack].map(|edge| snapped(edge, even + slack));
+            between(floor.min(min.ceil() as u64), ceiling.max(max as u64))
         }
         Balance::Epsilon(epsilon) => {
-            between(0, ((1.0 + tolerance("epsilon", *epsilon)?) * ceiling as f64) as u64)
+            let slack = tolerance("epsilon", *epsilon)? * ceiling as f64;
+            between(0, ceiling.saturating_add(snapped(slack, slack) as u64))
         }
         Balance::Caps(caps) => {
             check::length("caps", caps.len(), k)?;
@@ -36,6 +38,13 @@ pub(super) fn bounds(options: &Options, total: u64) -> Result<Vec<Bounds>> {
         }
     };
     Ok(vec![for_all; k])
+}
+
+/// The whole number that `value` would be but for rounding errors at this scale, or else `value`.
+/// A tolerance such as 0.15 is stored a little short, which must not cost a block its last vertex.
+fn snapped(value: f64, scale: f64) -> f64 {
+    let is_whole = (value - value.round()).abs() <= 4.0 * f64::EPSILON * scale;
+    if is_whole { value.round() } else { value }
 }
 
 /// Fails where it is plain that no legal partition exists.
@@ -70,4 +79,29 @@ pub(super) fn check_feasible(netlist: &Netlist, bounds: &[Bounds]) -> Result<()>
     let bare = loads.iter().filter(|load| load.is_none()).count();
     ensure!(free >= bare, Infeasible, "{free} free vertices cannot fill {bare} empty blocks");
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimal_tolerances_give_the_bounds_of_exact_arithmetic() {
+        let first = |balance, blocks, total| {
+            let Bounds { min, max } =
+                bounds(&Options { balance, blocks, ..Options::default() }, total).unwrap()[0];
+            [min as u64, max as u64]
+        };
+        for (k, total) in [(2, 200), (2, 2000), (3, 3000), (5, 7001), (8, 1_000_000)] {
+            let (floor, ceiling) = (total / k, u64::div_ceil(total, k));
+            for hundredths in 0..1000 {
+                let tolerance = hundredths as f64 / 100.0;
+                let max = (ceiling * (100 + hundredths) / 100).min(total);
+                assert_eq!(first(Balance::Epsilon(tolerance), k as u32, total), [0, max]);
+                let min = (total * (10_000 - k * hundredths)).div_ceil(10_000 * k).min(floor);
+                let max = (total * (10_000 + k * hundredths) / (10_000 * k)).max(ceiling);
+                assert_eq!(first(Balance::Percent(tolerance), k as u32, total), [min, max]);
+            }
+        }
+    }
 }
