@@ -44,8 +44,8 @@ pub const PLK_VERTEX_FREE: u32 = 4294967295;
 /// The format of a graph file: a PLK_GRAPH_FORMAT_ value.
 pub type plk_graph_format = u32;
 
-/// .hgr is hMETIS and .graph is METIS; any other file is known by its shape. A file that fits two
-/// formats is refused.
+/// .hgr is hMETIS and .graph is METIS; any other file is known by its shape, and is refused if it
+/// fits two formats.
 pub const PLK_GRAPH_FORMAT_DETECT: plk_graph_format = 0;
 /// An hMETIS hypergraph.
 pub const PLK_GRAPH_FORMAT_HMETIS: plk_graph_format = 1;

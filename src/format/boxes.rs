@@ -3,22 +3,28 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::{Syntax, Table, Text, parse_real, quoted, replace_file};
+use super::{Lines, Syntax, Table, Text, parse_real, quoted, replace_file};
 use crate::error::ensure;
 use crate::runtime::memory;
 use crate::tree::{MAX_BOXES, MAX_PAIRS, SIZE_RULE, Tree, is_size};
 use crate::{Context, Error, Result};
 
 const AXES: [&str; 3] = ["X", "Y", "T"];
-/// What a header may call each column. Height and depth are Y to some and T to others.
+/// What a header may call each column.
 const SIZE_COLUMNS: [&[&str]; 3] = [&["x", "w", "width"], &["y"], &["t", "z", "time", "duration"]];
+/// These are Y to some and T to others, so they name Y only where T has a name of its own.
+const Y_BESIDE_T: &[&str] = &["depth", "d", "height", "h", "length"];
 const PAIR_COLUMNS: [&[&str]; 2] = [&["before", "from"], &["after", "to"]];
 
 /// Reads one box a row, as `X Y T`, or in the columns that a header names.
 pub fn read(context: &Context, path: &Path) -> Result<Tree> {
     let text = Text::read(path)?;
     let mut table = Table::new(&text)?;
-    let columns = Columns::new(&table, SIZE_COLUMNS, "for X, Y and T")?;
+    let mut names = SIZE_COLUMNS;
+    if column_named(&table, names[1]).is_none() && column_named(&table, names[2]).is_some() {
+        names[1] = Y_BESIDE_T;
+    }
+    let columns = Columns::new(&table, names, ["width", "depth", "time"], "for X, Y and T")?;
     let mut sizes = [(); 3].map(|()| Vec::new());
     while table.advance()? {
         table.line().check_room("boxes", sizes[0].len(), MAX_BOXES)?;
@@ -53,7 +59,12 @@ pub fn read_precedence(tree: &mut Tree, path: &Path) -> Result<()> {
         text.name()
     );
     let mut table = Table::new(&text)?;
-    let columns = Columns::new(&table, PAIR_COLUMNS, "for the box before and the box after")?;
+    let columns = Columns::new(
+        &table,
+        PAIR_COLUMNS,
+        ["before", "after"],
+        "for the box before and the box after",
+    )?;
     let (mut pairs, last) = ([Vec::new(), Vec::new()], tree.box_count() - 1);
     while table.advance()? {
         table.line().check_room("pairs", pairs[0].len(), MAX_PAIRS)?;
@@ -92,7 +103,7 @@ pub fn write_packing(tree: &Tree, path: &Path) -> Result<()> {
 pub fn read_packing(context: &Context, path: &Path) -> Result<Tree> {
     let text = Text::read(path)?;
     let mut lines = text.lines(Syntax::PLAIN);
-    let expect_width = |lines: &super::Lines, count: usize, what: &str| match lines.words().len() {
+    let expect_width = |lines: &Lines, count: usize, what: &str| match lines.words().len() {
         found if found == count => Ok(()),
         _ => Err(lines.error(format!("this is not a packing: the line must hold {what}"))),
     };
@@ -106,10 +117,11 @@ pub fn read_packing(context: &Context, path: &Path) -> Result<Tree> {
     lines.expect("the number of boxes")?;
     expect_width(&lines, 1, "the number of boxes alone")?;
     let count = lines.count_ahead(0, "the number of boxes", MAX_BOXES)?;
-    ensure!(count > 0, Format, "{}: it lists no box", text.name());
+    let count_line = lines.number();
     let (mut sizes, mut corners) = ([(); 3].map(|()| Vec::new()), memory::reserved(count)?);
-    for index in 0..count {
-        lines.expect(format_args!("box {index} of {count}"))?;
+    let starts_with_number = |lines: &Lines| parse_real(lines.words()[0]).is_some();
+    while lines.advance()? && (corners.len() < count || starts_with_number(&lines)) {
+        lines.check_room("boxes", corners.len(), MAX_BOXES)?;
         expect_width(&lines, 6, "a box, X Y T x y t")?;
         let mut corner = [0.0; 3];
         for axis in 0..3 {
@@ -124,16 +136,23 @@ pub fn read_packing(context: &Context, path: &Path) -> Result<Tree> {
             let start = parse_real(lines.words()[3 + axis]).filter(|at| (0.0..1e21).contains(at));
             corner[axis] = start.map_or_else(|| lines.size(3 + axis, "the corner"), Ok)?;
         }
-        corners.push(corner);
+        memory::push(&mut corners, corner)?;
     }
+    if corners.len() < count {
+        return Err(lines.error(format!("the file ends before box {} of {count}", corners.len())));
+    } else if corners.len() > count {
+        context.warn(&lines.undercount(count_line, "the number of boxes", count, corners.len()));
+    }
+    ensure!(!corners.is_empty(), Format, "{}: it lists no box", text.name());
     let mut seconds = 0.0;
-    while lines.advance()? {
-        if parse_real(lines.words()[0]).is_some() {
-            return Err(lines.error(format!("there are more boxes than the {count} stated")));
+    while !lines.words().is_empty() {
+        if starts_with_number(&lines) {
+            return Err(lines.error("a box follows the totals that end the file"));
         }
         if let ([_, time, ..], true) = (lines.words(), lines.is(0, "runtime:")) {
             seconds = parse_real(time.trim_end_matches('s')).unwrap_or(0.0);
         }
+        lines.advance()?;
     }
     let mut tree = Tree::new(context, sizes.each_ref().map(Vec::as_slice))?;
     let extent = tree.adopt(&corners, seconds)?.extent;
@@ -152,35 +171,33 @@ struct Columns<const N: usize> {
     /// The header's width, if it names them all. Other columns are then ignored.
     named_width: Option<usize>,
     purpose: &'static str,
+    usual_names: [&'static str; N],
 }
 
 impl<const N: usize> Columns<N> {
-    fn new(table: &Table, names: [&[&str]; N], purpose: &'static str) -> Result<Self> {
-        // A unit, as in "X (mm)", is a word of its own where spaces separate.
-        let titles: Vec<_> =
-            table.header().iter().filter(|cell| !cell.starts_with(['(', '['])).collect();
-        let mut found = names.map(|names| {
-            let is_name = |word: &str| names.iter().any(|name| word.eq_ignore_ascii_case(name));
-            let is_match = |title: &str| title.split([' ', '_', '(', '[']).any(is_name);
-            let mut matches = (0..titles.len()).filter(|&column| is_match(titles[column]));
-            matches.next().filter(|_| matches.next().is_none())
-        });
-        if titles.len() == N && found.iter().flatten().count() == N - 1 {
+    fn new(
+        table: &Table,
+        names: [&[&str]; N],
+        usual_names: [&'static str; N],
+        purpose: &'static str,
+    ) -> Result<Self> {
+        let width = titles(table).count();
+        let mut found = names.map(|names| column_named(table, names));
+        if width == N && found.iter().flatten().count() == N - 1 {
             let rest = (0..N).find(|&column| !found.contains(&Some(column)));
             found = found.map(|place| place.or(rest));
         }
         let named = (0..N).all(|i| found[i].is_some() && !found[..i].contains(&found[i]));
         // One name alone may be a word of a title, so it moves no column.
-        if let Some(column) =
-            found[N - 1].filter(|&column| !named && titles.len() == N && column != N - 1)
+        if let Some(column) = found[N - 1].filter(|&column| !named && width == N && column != N - 1)
         {
-            let title = quoted(titles[column]);
+            let title = quoted(titles(table).nth(column).unwrap_or_default());
             let message =
                 format!("the header has {title} out of its place; name every column, {purpose}");
             return Err(table.line().error(message));
         }
         let places = std::array::from_fn(|i| found[i].filter(|_| named).unwrap_or(i));
-        Ok(Self { places, named_width: named.then_some(titles.len()), purpose })
+        Ok(Self { places, named_width: named.then_some(width), purpose, usual_names })
     }
 
     fn of_row(&self, table: &Table) -> Result<[usize; N]> {
@@ -189,8 +206,34 @@ impl<const N: usize> Columns<N> {
                 table.expect_width(width, "as the header has")
             }
             Some(_) => Ok(()),
+            None if self.named_width.is_none() && has_unknown_header(table, N) => {
+                let header = titles(table).take(32).map(quoted).collect::<Vec<_>>().join(", ");
+                let purpose = self.purpose;
+                Err(table.line().error(format!(
+                    "the header {header} does not say which columns are {purpose}; name them {}",
+                    self.usual_names.join(", ")
+                )))
+            }
             None => table.expect_width(N, self.purpose),
         }
         .map(|()| self.places)
     }
+}
+
+/// The header's cells. A unit, as in "X (mm)", is a cell of its own where spaces separate.
+fn titles<'a>(table: &Table<'a>) -> impl Iterator<Item = &'a str> {
+    table.header().iter().copied().filter(|cell| !cell.starts_with(['(', '[']))
+}
+
+/// The column whose title has one of these words, if just one has.
+fn column_named(table: &Table, names: &[&str]) -> Option<usize> {
+    let is_name = |word: &str| names.iter().any(|name| word.eq_ignore_ascii_case(name));
+    let is_match = |(_, title): &(usize, &str)| title.split([' ', '_', '(', '[']).any(is_name);
+    let mut matches = titles(table).enumerate().filter(is_match);
+    matches.next().filter(|_| matches.next().is_none()).map(|(column, _)| column)
+}
+
+/// True if this row has more than the `wanted` values, and the header has a title for each.
+fn has_unknown_header(table: &Table, wanted: usize) -> bool {
+    (wanted + 1..=titles(table).count()).contains(&table.cells().len())
 }

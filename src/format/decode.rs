@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::GzDecoder;
 
 use super::{Lines, Syntax};
 use crate::Result;
@@ -135,9 +136,11 @@ fn read_all(name: &str, source: impl Read, expected: usize) -> Result<io::Result
 
 fn decompress(name: &str, bytes: Vec<u8>) -> Result<Vec<u8>> {
     let (kind, unpacked) = if bytes.starts_with(b"\x1f\x8b") {
-        ("gzip", read_all(name, flate2::read::MultiGzDecoder::new(&bytes[..]), bytes.len())?)
+        ("gzip", read_all(name, GzipMembers(GzDecoder::new(&bytes)), bytes.len())?)
     } else if bytes.starts_with(b"\xfd7zXZ\0") {
-        let reader = lzma_rust2::XzReader::new_mem_limit(&bytes[..], true, MAX_XZ_KIB);
+        // No xz stream ends in a zero, so any there are padding.
+        let end = bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        let reader = lzma_rust2::XzReader::new_mem_limit(&bytes[..end], true, MAX_XZ_KIB);
         ("xz", read_all(name, reader, bytes.len())?)
     } else if bytes.starts_with(b"PK\x03\x04") {
         fail!(Format, "{name}: it is a zip archive or a workbook; unpack it, or save it as text")
@@ -146,6 +149,21 @@ fn decompress(name: &str, bytes: Vec<u8>) -> Result<Vec<u8>> {
     };
     unpacked
         .or_else(|cause| fail!(Format, "{name}: its {kind} data is damaged or cut short: {cause}"))
+}
+
+/// Every member of a gzip file. Tapes and block devices pad a file with zeros, which gzip ignores.
+struct GzipMembers<'a>(GzDecoder<&'a [u8]>);
+
+impl Read for GzipMembers<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (count, rest) = (self.0.read(buffer)?, *self.0.get_ref());
+            if count > 0 || buffer.is_empty() || rest.iter().all(|&byte| byte == 0) {
+                return Ok(count);
+            }
+            self.0 = GzDecoder::new(rest);
+        }
+    }
 }
 
 /// UTF-32 as UTF-8, and anything else as it is.
@@ -181,8 +199,11 @@ fn sniff(bytes: &[u8]) -> &'static Encoding {
 /// Windows-1252 gives every byte a character, so names in any code page survive a round trip.
 /// Where only comments are affected, the rest stays UTF-8.
 fn decode_legacy(bytes: &[u8]) -> Result<(String, bool)> {
+    let is_in_name = |byte: u8| !byte.is_ascii_whitespace() && !b",;\"".contains(&byte);
     let only_comments = bytes.split(|byte| b"\r\n".contains(byte)).all(|line| {
-        line.split(|&byte| byte == b'#').next().is_some_and(|data| str::from_utf8(data).is_ok())
+        // A `#` that touches a word may be part of a name.
+        let is_comment = |&at: &usize| line[at] == b'#' && (at == 0 || !is_in_name(line[at - 1]));
+        str::from_utf8(&line[..(0..line.len()).find(is_comment).unwrap_or(line.len())]).is_ok()
     });
     let is_letter = |at: usize| bytes.get(at).is_some_and(|&byte| byte >= 0x80 && byte != 0xa0);
     let mut text = String::new();

@@ -1,6 +1,7 @@
 //! The line reader under every format: words, numbers, and errors that give file and line.
 
 use std::fmt::Display;
+use std::ops::Range;
 
 use crate::runtime::check::MAX_COORDINATE;
 use crate::runtime::memory;
@@ -79,12 +80,29 @@ impl<'a> Lines<'a> {
     /// Moves to the next line even if it is blank, for formats where that has a meaning.
     pub fn advance_any(&mut self) -> Result<bool> {
         self.words.clear();
-        let (text, bytes) = (self.rest, self.rest.as_bytes());
-        if bytes.is_empty() {
+        let text = self.rest;
+        if text.is_empty() {
             return Ok(false);
         }
+        let mut end = self.split(text, 0, 0)?;
+        while !matches!(text.as_bytes().get(end), None | Some(b'\r' | b'\n')) {
+            end += 1;
+        }
+        self.raw = &text[..end];
+        // A doubled CR before LF comes from converting a file's line ends twice.
+        let ending =
+            ["\n", "\r\n", "\r\r\n", "\r"].iter().find_map(|e| text[end..].strip_prefix(e));
+        self.rest = ending.unwrap_or("");
+        self.number += 1;
+        Ok(true)
+    }
+
+    /// Appends the words of `text` up to a comment or the line's end, and returns where that is.
+    /// The bytes from `start` to `at` begin the first of them.
+    #[inline(always)]
+    fn split(&mut self, text: &'a str, mut start: usize, mut at: usize) -> Result<usize> {
+        let bytes = text.as_bytes();
         let class = |at: usize| bytes.get(at).map_or(Class::LineEnd, |&b| self.classes[b as usize]);
-        let (mut start, mut at) = (0, 0);
         loop {
             while class(at) == Class::Word {
                 at += 1;
@@ -104,7 +122,7 @@ impl<'a> Lines<'a> {
                 memory::push(&mut self.words, &text[start..at])?;
             }
             if gap == 0 {
-                break;
+                return Ok(at);
             }
             at += gap;
             while class(at) == Class::Space {
@@ -112,15 +130,6 @@ impl<'a> Lines<'a> {
             }
             start = at;
         }
-        while class(at) != Class::LineEnd {
-            at += 1;
-        }
-        self.raw = &text[..at];
-        // A doubled CR before LF comes from converting a file's line ends twice.
-        let ending = ["\n", "\r\n", "\r\r\n", "\r"].iter().find_map(|e| text[at..].strip_prefix(e));
-        self.rest = ending.unwrap_or("");
-        self.number += 1;
-        Ok(true)
     }
 
     /// The words of this line.
@@ -128,25 +137,47 @@ impl<'a> Lines<'a> {
         &self.words
     }
 
-    /// Word `index`, which must exist, with what `separator` alone split off it: a name such as
-    /// `bus[3:0]`. Later words move up.
+    /// Word `index`, which must exist, as a name. A comment's mark that touches a name is part of
+    /// it, as in `u#1` and `reset#`, so the line may turn out to have more words.
     #[inline]
-    pub fn rejoin(&mut self, index: usize, separator: u8) -> &'a str {
-        let (raw, word) = (self.raw, self.words[index]);
-        let offset = |word: &str| word.as_ptr().addr() - raw.as_ptr().addr();
-        let (start, mut end) = (offset(word), offset(word) + word.len());
+    pub fn name(&mut self, index: usize) -> Result<&'a str> {
+        loop {
+            let Range { start, end } = self.span(self.words[index]);
+            let next = self.raw.as_bytes().get(end);
+            if next.is_none_or(|&byte| self.classes[byte as usize] != Class::Comment) {
+                return Ok(self.words[index]);
+            }
+            self.words.truncate(index);
+            self.split(self.raw, start, end + 1)?;
+        }
+    }
+
+    /// As [`Lines::name`], with what `separator` alone split off it, as in `bus[3:0]`. Later words
+    /// move up.
+    #[inline]
+    pub fn name_with(&mut self, index: usize, separator: u8) -> Result<&'a str> {
+        let name = self.name(index)?;
+        let (raw, Range { start, mut end }) = (self.raw, self.span(name));
         if raw.as_bytes().get(end) != Some(&separator) {
-            return word;
+            return Ok(name);
         }
         let mut next = index + 1;
         while let Some(part) = self.words.get(next)
-            && raw[end..offset(part)].bytes().all(|byte| byte == separator)
+            && raw[end..self.span(part).start].bytes().all(|byte| byte == separator)
         {
-            (end, next) = (offset(part) + part.len(), next + 1);
+            let part = self.name(next)?;
+            (end, next) = (self.span(part).end, next + 1);
         }
         self.words.drain(index + 1..next);
         self.words[index] = &raw[start..end];
-        self.words[index]
+        Ok(self.words[index])
+    }
+
+    /// Where a word lies in this line.
+    #[inline]
+    pub fn span(&self, word: &str) -> Range<usize> {
+        let start = word.as_ptr().addr() - self.raw.as_ptr().addr();
+        start..start + word.len()
     }
 
     /// This line as it is in the file, comment included.
@@ -173,7 +204,12 @@ impl<'a> Lines<'a> {
     /// Word `index` as a real number within [`MAX_COORDINATE`] of zero.
     #[inline]
     pub fn real(&self, index: usize, what: &str) -> Result<f64> {
-        let word = self.word(index, what)?;
+        self.real_of(self.word(index, what)?, what)
+    }
+
+    /// As [`Lines::real`], for part of a word.
+    #[inline]
+    pub fn real_of(&self, word: &str, what: &str) -> Result<f64> {
         let value = parse_real(word).filter(|value| value.abs() <= MAX_COORDINATE);
         value.ok_or_else(|| self.not_a(word, what, "a number from -1e15 to 1e15"))
     }
@@ -222,6 +258,21 @@ impl<'a> Lines<'a> {
             return Ok(());
         }
         Err(self.error_of(ErrorKind::Limit, self.number, format!("the limit is {limit} {things}")))
+    }
+
+    /// The warning for a count on line `number` that is lower than what the file holds. Only too
+    /// few records are a sign of a file cut short, so readers go on with all of them.
+    pub fn undercount(&self, number: usize, what: &str, stated: usize, found: usize) -> String {
+        self.warning(
+            number,
+            format!("{what} is {stated}, but the file holds {found}; all are read"),
+        )
+    }
+
+    /// A warning about a line, in the form that errors have.
+    #[cold]
+    pub fn warning(&self, number: usize, message: impl Display) -> String {
+        self.error_at(number, message).to_string()
     }
 
     /// A format error at this line.
@@ -337,6 +388,15 @@ mod tests {
         ] {
             assert_eq!(words_of(bytes), expected, "{bytes:?}");
         }
+    }
+
+    #[test]
+    fn a_name_keeps_its_hashes_and_colons() {
+        let text = Text::decode("f".into(), b"u#1:a#2# : 4#5 6".to_vec()).unwrap();
+        let mut lines = text.lines(Syntax { comments: b"#", separators: b":" });
+        lines.expect("a name").unwrap();
+        assert_eq!(lines.name_with(0, b':'), Ok("u#1:a#2#"));
+        assert_eq!(lines.words(), ["u#1:a#2#", "4"]);
     }
 
     #[test]

@@ -37,13 +37,13 @@ enum Commas {
 impl<'a> Table<'a> {
     /// A cursor before the first data row.
     pub fn new(text: &'a Text) -> Result<Self> {
-        let lines = text.lines(Syntax::PLAIN);
+        let lines = text.lines(Syntax { comments: b"", separators: b"" });
         let mut rows = Rows { lines, declared: None, separator: None, cells: Vec::new() };
         let (mut header, mut first) = (Vec::new(), None);
         while first.is_none() && rows.advance()? {
             if let Some(separator) = declared_separator(rows.lines.raw()) {
                 rows.declared = Some(separator).filter(|byte| !byte.is_ascii_whitespace());
-            } else if is_heading(&rows.cells) {
+            } else if is_heading(&rows.cells, &header) {
                 header = memory::copied(&rows.cells)?;
             } else {
                 first = Some(rows.clone());
@@ -184,38 +184,61 @@ impl Rows<'_> {
         if let Some(failure) = FAILED_FORMULAS.iter().find(|&name| start.starts_with(name)) {
             return Err(self.lines.error(format!("a cell holds {failure}, not a number")));
         }
+        let data = without_comment(raw);
+        let words =
+            &words[..words.partition_point(|word| self.lines.span(word).start < data.len())];
         if words.is_empty() || start.starts_with('#') {
             return Ok(());
         }
-        let data = raw.split('#').next().unwrap_or(raw);
-        self.separator = self.declared.or_else(|| separator_of(data, words));
+        // The comment may touch the last word.
+        let words = words.iter().map(|&word| {
+            let span = self.lines.span(word);
+            if span.end > data.len() { &data[span.start..] } else { word }
+        });
+        self.separator = self.declared.or_else(|| separator_of(data, words.clone()));
         let Some(separator) = self.separator else {
-            return words.iter().try_for_each(|word| memory::push(&mut self.cells, bare(word)));
+            return words.map(bare).try_for_each(|cell| memory::push(&mut self.cells, cell));
         };
-        let (mut start, mut in_quotes, mut end) = (0, false, raw.len());
-        for (at, byte) in raw.bytes().enumerate() {
+        let (mut start, mut in_quotes) = (0, false);
+        for (at, byte) in data.bytes().enumerate() {
             if byte == b'"' {
                 in_quotes = !in_quotes;
             } else if byte == separator && !in_quotes {
-                memory::push(&mut self.cells, bare(&raw[start..at]))?;
+                memory::push(&mut self.cells, bare(&data[start..at]))?;
                 start = at + 1;
-            } else if byte == b'#' && !in_quotes {
-                end = at;
-                break;
             }
         }
-        memory::push(&mut self.cells, bare(&raw[start..end]))
+        memory::push(&mut self.cells, bare(&data[start..]))
     }
 }
 
+/// A `#` starts a comment unless it is in quotes or touches a name, as in `u#1`.
+fn without_comment(line: &str) -> &str {
+    let (mut start, mut in_quotes) = (0, false);
+    for (at, _) in line.match_indices('#') {
+        let before = &line[start..at];
+        in_quotes ^= before.matches('"').count() % 2 == 1;
+        let touched = before.rsplit(|c: char| c.is_whitespace() || ",;|".contains(c)).next();
+        let touched = touched.map_or("", bare);
+        if !in_quotes && (touched.is_empty() || parse_real(touched).is_some()) {
+            return &line[..at];
+        }
+        start = at;
+    }
+    line
+}
+
 /// What separates the cells of a line, if white space does not.
-fn separator_of(data: &str, words: &[&str]) -> Option<u8> {
+fn separator_of<'a>(
+    data: &str,
+    words: impl ExactSizeIterator<Item = &'a str> + Clone,
+) -> Option<u8> {
     let outside_quotes = |mark: char| data.split('"').step_by(2).any(|part| part.contains(mark));
-    let all_numeric = || words.iter().all(|word| looks_numeric(bare(word)));
+    let all_numeric = || words.clone().all(|word| looks_numeric(bare(word)));
     // In `1,5 2,5` spaces separate; in `1, 5` and `big box,1,5` commas do.
     let spaced = || {
-        let joined = |word: &&str| word.starts_with(',') || word.ends_with(',');
-        words.len() > 1 && !words.iter().any(joined) && all_numeric()
+        let joined = |word: &str| word.starts_with(',') || word.ends_with(',');
+        words.len() > 1 && !words.clone().any(joined) && all_numeric()
     };
     if outside_quotes(';') {
         Some(b';')
@@ -253,8 +276,13 @@ fn looks_numeric(cell: &str) -> bool {
     digits.starts_with(|c: char| c.is_ascii_digit()) || cell.parse::<f64>().is_ok()
 }
 
-/// True for a title or a header. A row of data with a slip in it is neither.
-fn is_heading(cells: &[&str]) -> bool {
+/// True for a title or a header. A row of data with a slip in it is neither, and nor is one that
+/// has remarks beside its numbers, in the columns of the heading `above`.
+fn is_heading(cells: &[&str], above: &[&str]) -> bool {
+    let values = cells.iter().filter(|cell| parse_real(cell).is_some()).count();
+    if values >= 2 && above.len() >= cells.len() && above.iter().all(|cell| !looks_numeric(cell)) {
+        return false;
+    }
     let filled: Vec<&str> =
         cells.iter().copied().filter(|cell| !cell.is_empty()).take(64).collect();
     let is_word =

@@ -57,6 +57,13 @@ fn read_edited(context: &Context, file: &str, old: &str, new: &str) -> Result<De
     })
 }
 
+fn logging_context() -> (Context, Arc<Mutex<String>>) {
+    let (context, log) = (Context::new(2).unwrap(), Arc::new(Mutex::new(String::new())));
+    let sink = log.clone();
+    context.set_log(move |_, message| sink.lock().unwrap().push_str(message));
+    (context, log)
+}
+
 fn sample() -> Design {
     read_saved(&Context::default(), |_, text| Some(text.into())).unwrap()
 }
@@ -126,7 +133,8 @@ fn a_faulty_file_is_refused_with_its_name_and_line() {
         ("nodes", "block", "a", "d.nodes:9: node \"a\" is listed twice"),
         ("nodes", "4.0", "-4", "d.nodes:5: the width is \"-4\""),
         ("nets", ": 2\n", ": 3\n", "d.nets:2: NumNets is 3, but the file holds 2"),
-        ("nets", ": 5", ": 4", "d.nets:3: NumPins is 4, but the file holds 5"),
+        ("nets", ": 5", ": 6", "d.nets:3: NumPins is 6, but the file holds 5"),
+        ("nets", "0.25", "%a", "d.nets:9: the pin's x offset is \"a\""),
         ("nets", ": 3", ": 4", "d.nets:4: NetDegree is 4, but the net ends after 3"),
         ("nets", ": 3", ": 2", "d.nets:7: NetDegree is missing before \"padé\""),
         ("nets", " block : 1 2\n", "", "d.nets:8: NetDegree is 2, but the file ends after 1"),
@@ -134,6 +142,7 @@ fn a_faulty_file_is_refused_with_its_name_and_line() {
         ("nets", " pin ", " pun ", "d.nets:9: node \"pun\" is not in the .nodes file"),
         ("nets", FILES[2].1, "", "d.nets:1: the file holds no nets"),
         ("wts", "2.5", "2,5", "d.wts:3: the weight is \"2,5\""),
+        ("wts", "a 40", "typo forty", "d.wts:2: the weight is \"forty\""),
         ("pl", "a 0 0", "pin 0 0", "d.pl:5: node \"pin\" is listed twice"),
         ("pl", "a 0 0", "z 0 0", "d.pl:2: node \"z\" is not in the design"),
         ("pl", "a 0 0", "a nan 0", "d.pl:2: x is \"nan\""),
@@ -163,17 +172,26 @@ fn only_net_names_give_weights() {
 }
 
 #[test]
-fn a_missing_position_and_a_turn_that_matters_are_worth_a_warning() {
-    let (context, log) = (Context::new(2).unwrap(), Arc::new(Mutex::new(String::new())));
-    let sink = log.clone();
-    context.set_log(move |_, message| sink.lock().unwrap().push_str(message));
-    read_edited(&context, "pl", "5 5 : N", "5 5 : E").unwrap();
-    assert_eq!(*log.lock().unwrap(), "");
-    read_edited(&context, "pl", "-10 : N", "-10 : E").unwrap();
-    assert!(log.lock().unwrap().contains("turns nodes such as \"block\""));
-    let design = read_edited(&context, "pl", "bus[3:0] 1 2 : FS\n", "").unwrap();
-    assert_eq!(design.cell_positions()[0][1], 0.0);
-    assert!(log.lock().unwrap().ends_with("leaves out some nodes, such as \"bus[3:0]\""));
+fn what_is_odd_or_dropped_gets_a_warning() {
+    for (file, old, new, message) in [
+        ("pl", "bus[3:0] 1 2 : FS\n", "", "d.pl leaves out some nodes, such as \"bus[3:0]\""),
+        ("nodes", "2e1", "2e1 termnal", "d.nodes:9: \"termnal\" is ignored"),
+        ("wts", "clock", "CLOCK 2\nreset", "d.wts:3: \"CLOCK\" is no net; weights dropped for"),
+        ("nets", " clock", "", "d.wts:3: \"clock\" is no net, as the .nets file names no nets"),
+        ("aux", "d.scl", "d.scl d.route", "d.route is not read"),
+    ] {
+        let (context, log) = logging_context();
+        read_edited(&context, file, old, old).unwrap();
+        assert_eq!(*log.lock().unwrap(), "");
+        read_edited(&context, file, old, new).unwrap();
+        assert!(log.lock().unwrap().contains(message), "{log:?}\nlacks: {message}");
+    }
+}
+
+#[test]
+fn an_offset_in_percent_is_a_share_of_its_node() {
+    let design = read_edited(&Context::default(), "nets", "block : 1 2", "block : %-50.0 10%");
+    assert_eq!(design.unwrap().pin_offsets().map(|offsets| offsets[4]), [-4.0, 2.0]);
 }
 
 #[test]
@@ -181,7 +199,7 @@ fn a_large_netlist_and_its_faults_read_the_same_on_any_number_of_threads() {
     let mut nets = String::new();
     for net in 0..30_000 {
         let name = if net % 9000 < 4000 { String::new() } else { format!("net{net}") };
-        writeln!(nets, "NetDegree : 2 {name}\n a I : {net} 0.5\n block O : 1 -{net}").unwrap();
+        writeln!(nets, "NetDegree : 2 {name}\n a I : {net} %5\n block O : 1 -{net}").unwrap();
     }
     let read = |threads, nets: &str| {
         let save = |kind: &str, text: &str| Some(if kind == "nets" { nets } else { text }.into());
@@ -190,6 +208,7 @@ fn a_large_netlist_and_its_faults_read_the_same_on_any_number_of_threads() {
     let faulty = nets.replace("a I : 29000", "typo I : 29000");
     let expected = read(1, &nets).unwrap();
     assert!(expected.contains("\"n3999\", \"net4000\"") && expected.contains("-29999.0]"));
+    assert!(expected.contains("0.5, -29999.0]"));
     for threads in [2, 5] {
         assert!(read(threads, &nets).unwrap() == expected);
         assert!(read(threads, &faulty).unwrap_err().message().contains("d.nets:87002: node"));

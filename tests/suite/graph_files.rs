@@ -73,13 +73,12 @@ fn weights_are_read_in_both_formats() {
 fn faults_are_named_with_their_line() {
     for (name, text, words) in [
         ("a.hgr", "", ":1: the file ends before its header"),
-        ("a.hgr", METIS, ":1: this has the shape of a METIS graph"),
         ("a.txt", METIS, ":1: it fits both hMETIS and METIS"),
         ("a.hgr", NUMBERED, ":1: a lone count begins an adjacency list"),
         ("a.graph", HMETIS, "if it is an hMETIS hypergraph"),
         ("a.hgr", "2 3\n1 2\n0 1\n", ":3: vertex 0 is out of range: this file counts from 1 to 3"),
         ("a.hgr", "3 3\n1 2\n2 3\n", ":3: the file ends before net 3 of 3"),
-        ("a.hgr", "1 3\n1 2\n2 3\n", ":3: the header announces 1 nets"),
+        ("a.hgr", "1 3\n1 2\n2\n", ":3: the header announces 1 nets"),
         ("a.hgr", "1 2 10\n1 2\n4\n-1\n", ":4: the vertex's weight is -1"),
         ("a.hgr", "1 2 2\n1 2\n", ":1: the format is 2"),
         ("a.hgr", "200000000 5\n1 2\n", "but only 4 bytes follow"),
@@ -96,6 +95,16 @@ fn faults_are_named_with_their_line() {
         let error = read_as(name, text, Format::Detect).unwrap_err();
         assert!(error.message().contains(words), "{text:?}: {error}");
     }
+}
+
+#[test]
+fn the_extension_decides_where_both_formats_fit() {
+    let pins = |name, text| read_as(name, text, Format::Detect).unwrap().pins().to_vec();
+    let triangle = "3 3\n2 3\n1 3\n1 2\n";
+    assert_eq!(pins("a.hgr", triangle), [1, 2, 0, 2, 0, 1]);
+    assert_eq!(pins("a.graph", triangle), [0, 1, 0, 2, 1, 2]);
+    // This one has too few vertices to be a hypergraph.
+    assert_eq!(pins("a.hgr", "3 2\n2\n1 3\n2\n"), [0, 1, 1, 2]);
 }
 
 #[test]

@@ -70,7 +70,7 @@ fn a_bad_problem_gets_its_line_or_its_pin_and_the_old_result_stays() {
         ("2 0 1\n0 1 2\n", "the pin at (2, 1)"),
         (&GRID.replace("2 0\n", "3 0\n"), "in:7: the pin at (3, 0) of net \"a\" is off"),
         (&GRID.replace("net 2", "net 3"), "ends before net 3 of 3"),
-        (&GRID.replace("net 2", "net 1"), "in:8: more follows"),
+        (&format!("{GRID}1 1\n"), "\"1 1\" stands where a net's"),
         (&GRID.replace("net 2", "net 200000000"), "in:4: the number of nets is 200000000"),
         (&GRID.replace("a 7 2", "a 7 3"), "in:8: \"b 8 2\" stands where a pin's"),
         (&GRID.replace("b 8", "a 8"), "in:8: an earlier net is also named"),

@@ -61,7 +61,7 @@ fn a_bad_size_is_refused_with_its_line() {
         ("1 2 3\n1 2", "f:2: the row has 2 values; it must have 3"),
         ("X,Y,T\n1,5,2,3\n", "f:2: the row has 4 values"),
         ("X Y T\n", "it lists no box"),
-        ("Time Length Breadth\n1 2 3\n", "\"Time\" out of its place"),
+        ("Time Span Breadth\n1 2 3\n", "\"Time\" out of its place"),
     ] {
         let message = read(text).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
@@ -82,7 +82,7 @@ fn a_packing_reads_back_exactly_and_one_cut_short_is_refused() {
     assert_eq!((shapes(&again), again.outcome().unwrap().extent), (shapes(&tree), outcome.extent));
     for (text, cause) in [
         ("2 1 1\n2\n\n1 1 1 0 0 0\n", "ends before box 1"),
-        ("2 1 1\n1\n\n1 1 1 0 0 0\n1 1 1 1 0 0\n", "more boxes than the 1 stated"),
+        ("2 1 1\n1\n\n1 1 1 0 0 0\nUse rate: 1%\n1 1 1 1 0 0\n", "a box follows the totals"),
         ("1 1 1\n99999999999\n", "the limit is"),
         (TASKS, "this is not a packing"),
     ] {

@@ -25,12 +25,14 @@ impl Stated {
         self.count.is_none_or(|count| count == found)
     }
 
-    pub fn check(&self, lines: &Lines, found: usize) -> Result<()> {
-        if self.agrees_with(found) {
-            return Ok(());
-        }
+    /// An error if the file holds less than is stated, and a warning if it holds more.
+    pub fn check(&self, lines: &Lines, found: usize) -> Result<Option<String>> {
         let (keyword, count) = (self.keyword, self.capacity());
-        Err(lines.error_at(self.line, format!("{keyword} is {count}, but the file holds {found}")))
+        if found < count {
+            let message = format!("{keyword} is {count}, but the file holds {found}");
+            return Err(lines.error_at(self.line, message));
+        }
+        Ok((!self.agrees_with(found)).then(|| lines.undercount(self.line, keyword, count, found)))
     }
 }
 

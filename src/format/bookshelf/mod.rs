@@ -13,6 +13,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::files::Files;
+pub use self::files::files_named_by;
 use self::nodes::Nodes;
 pub use self::placement::{read_placement, write_placement};
 use super::{Syntax, Text};
@@ -20,8 +21,8 @@ use crate::place::{Cells, Design};
 use crate::runtime::par;
 use crate::{Context, Result};
 
-/// Colons stand wherever their writer liked. [`Lines::rejoin`](super::Lines::rejoin) keeps those
-/// inside names.
+/// Colons stand wherever their writer liked. [`Lines::name_with`](super::Lines::name_with) keeps
+/// those inside names.
 const SYNTAX: Syntax = Syntax { comments: b"#", separators: b":" };
 
 /// Reads the design that an `.aux` file names. Doubts about it go to the context's log.
@@ -38,26 +39,34 @@ fn read_files(context: &Context, files: &Files) -> Result<(Design, Vec<String>)>
         || Nodes::parse(&nodes_text),
         || (Text::read(&files.nets), Text::read(&files.rows).and_then(|text| rows::parse(&text))),
     );
-    let nodes = nodes?;
+    let mut nodes = nodes?;
     let (netlist, start) = par::join(
         || -> Result<_> {
-            let (mut nets, names) = nets::parse(nets_text?, &nodes.index)?;
+            let (mut all, mut warnings) = nets::parse(nets_text?, &nodes.index)?;
             if let Some(path) = &files.weights {
-                weights::read(path, &names, &nodes.index, &mut nets.weight)?;
+                warnings.extend(weights::read(
+                    path,
+                    &all.names,
+                    &nodes.index,
+                    &mut all.nets.weight,
+                )?);
             }
-            Ok((nets, names))
+            Ok((all, warnings))
         },
         || placement::parse_start(&Text::read(&files.placement)?, &nodes),
     );
-    let ((nets, net_names), start) = (netlist?, start?);
-    nodes.check_terminal_count(&start.kind)?;
+    let ((mut netlist, of_nets), start, (rows, of_rows)) = (netlist?, start?, rows?);
+    let of_terminals = nodes.check_terminal_count(&start.kind)?;
+    let mut warnings = std::mem::take(&mut nodes.warnings);
+    warnings.extend(of_terminals.into_iter().chain(of_nets).chain(start.warnings).chain(of_rows));
+    netlist.resolve_percentages(&nodes.size);
 
     let mut design = Design::new(context);
     design.cells = Arc::new(Cells { size: nodes.size, position: start.position, kind: start.kind });
-    design.nets = Arc::new(nets);
-    design.rows = Arc::new(rows?);
+    design.nets = Arc::new(netlist.nets);
+    design.rows = Arc::new(rows);
     design.cell_names = Arc::new(nodes.names);
-    design.net_names = Arc::new(net_names);
+    design.net_names = Arc::new(netlist.names);
     design.source = Some(Arc::new(start.orientations));
-    Ok((design, start.warnings))
+    Ok((design, warnings))
 }

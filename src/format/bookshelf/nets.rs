@@ -5,7 +5,7 @@ use crate::Result;
 use crate::format::index::Index;
 use crate::format::{Lines, Text, quoted};
 use crate::place::{Names, Nets};
-use crate::runtime::check::{MAX_ITEMS, MAX_PINS};
+use crate::runtime::check::{MAX_COORDINATE, MAX_ITEMS, MAX_PINS};
 use crate::runtime::{memory, par};
 
 /// About how much text one task parses.
@@ -13,13 +13,15 @@ const PART_BYTES: usize = 1 << 18;
 
 /// Consecutive nets. `names` is empty if none of them has one.
 #[derive(Default)]
-struct Part {
-    nets: Nets,
-    names: Names,
+pub(super) struct Part {
+    pub nets: Nets,
+    pub names: Names,
+    /// For each axis, the pins whose offsets are still in percent of their node's size.
+    in_percent: [Vec<u32>; 2],
 }
 
-/// The nets, all of weight 1, and their names.
-pub(super) fn parse(text: Text, nodes: &Index) -> Result<(Nets, Names)> {
+/// All the nets, each of weight 1, and any warnings.
+pub(super) fn parse(text: Text, nodes: &Index) -> Result<(Part, Vec<String>)> {
     let mut lines = text.lines(SYNTAX);
     let counts = [("NumNets", MAX_ITEMS), ("NumPins", MAX_PINS)];
     let [stated_nets, stated_pins] = header::read(&mut lines, "nets", counts)?;
@@ -35,15 +37,14 @@ pub(super) fn parse(text: Text, nodes: &Index) -> Result<(Nets, Names)> {
     if net_count == 0 && !stated_nets.is_given() {
         return Err(lines.error("the file holds no nets; if there are none, write NumNets : 0"));
     }
-    stated_nets.check(&lines, net_count)?;
-    stated_pins.check(&lines, pin_count)?;
+    let warnings = [stated_nets.check(&lines, net_count)?, stated_pins.check(&lines, pin_count)?];
 
     let legacy = text.is_legacy();
     drop(text);
-    let Part { mut nets, mut names } = joined(parts)?;
-    nets.weight = memory::filled(net_count, 1.0)?;
-    names.legacy = legacy;
-    Ok((nets, names))
+    let mut whole = joined(parts)?;
+    whole.nets.weight = memory::filled(net_count, 1.0)?;
+    whole.names.legacy = legacy;
+    Ok((whole, warnings.into_iter().flatten().collect()))
 }
 
 /// `None` if the file is small or faulty. `first` is on the first net.
@@ -101,7 +102,7 @@ fn joined(mut parts: Vec<Part>) -> Result<Part> {
     }
     let (net_count, pin_count) = totals(&parts);
     let mut whole = Part::with_room(net_count, pin_count)?;
-    for Part { nets, names } in parts {
+    for Part { nets, names, in_percent } in parts {
         let (first_net, first_pin) = (whole.net_count(), whole.nets.pin_cell.len() as u32);
         for (net, name) in names.iter().enumerate() {
             whole.name(first_net + net, name)?;
@@ -110,6 +111,9 @@ fn joined(mut parts: Vec<Part>) -> Result<Part> {
         whole.nets.pin_cell.extend(nets.pin_cell);
         for (all, some) in whole.nets.pin_offset.iter_mut().zip(nets.pin_offset) {
             all.extend(some);
+        }
+        for (all, some) in whole.in_percent.iter_mut().zip(in_percent) {
+            some.into_iter().try_for_each(|pin| memory::push(all, first_pin + pin))?;
         }
     }
     Ok(whole)
@@ -121,7 +125,18 @@ impl Part {
         offsets.push(0);
         let pin_offset = [memory::reserved(pins)?, memory::reserved(pins)?];
         let nets = Nets { offsets, pin_cell: memory::reserved(pins)?, pin_offset, weight: vec![] };
-        Ok(Self { nets, names: Names::default() })
+        Ok(Self { nets, ..Self::default() })
+    }
+
+    /// Turns offsets in percent into lengths, once the nodes' sizes are final.
+    pub fn resolve_percentages(&mut self, size: &[Vec<f64>; 2]) {
+        for (axis, pins) in std::mem::take(&mut self.in_percent).into_iter().enumerate() {
+            for pin in pins.into_iter().map(|pin| pin as usize) {
+                let side = size[axis][self.nets.pin_cell[pin] as usize];
+                let offset = &mut self.nets.pin_offset[axis][pin];
+                *offset = (*offset * side / 100.0).clamp(-MAX_COORDINATE, MAX_COORDINATE);
+            }
+        }
     }
 
     fn net_count(&self) -> usize {
@@ -150,7 +165,7 @@ impl Part {
             lines.check_room("nets", self.net_count(), MAX_ITEMS)?;
             let degree = lines.count(1, "NetDegree", MAX_PINS - self.nets.pin_cell.len())?;
             if lines.words().len() > 2 {
-                self.name(self.net_count(), lines.rejoin(2, b':'))?;
+                self.name(self.net_count(), lines.name_with(2, b':')?)?;
             }
             let net_line = lines.number();
             for found in 0..degree {
@@ -174,7 +189,7 @@ impl Part {
         lines: &mut Lines<'a>,
         cell_of: &mut impl FnMut(&'a str) -> Option<u32>,
     ) -> Result<()> {
-        let name = lines.rejoin(0, b':');
+        let name = lines.name_with(0, b':')?;
         let Some(cell) = cell_of(name) else {
             return Err(lines.error(format!("node {} is not in the .nodes file", quoted(name))));
         };
@@ -182,12 +197,24 @@ impl Part {
         let directed = words.get(1).is_some_and(|word| word.as_bytes()[0].is_ascii_alphabetic());
         let at = 1 + usize::from(directed);
         let offset = if words.len() > at {
-            [lines.real(at, "the pin's x offset")?, lines.real(at + 1, "the pin's y offset")?]
+            [self.offset(lines, at, 0)?, self.offset(lines, at + 1, 1)?]
         } else {
             [0.0; 2]
         };
         memory::push(&mut self.nets.pin_cell, cell)?;
         memory::push(&mut self.nets.pin_offset[0], offset[0])?;
         memory::push(&mut self.nets.pin_offset[1], offset[1])
+    }
+
+    /// Word `index` as the next pin's offset along an axis: a length, or `%-50` or `-50%`.
+    #[inline]
+    fn offset(&mut self, lines: &Lines, index: usize, axis: usize) -> Result<f64> {
+        let what = ["the pin's x offset", "the pin's y offset"][axis];
+        let word = lines.word(index, what)?;
+        let Some(percent) = word.strip_prefix('%').or_else(|| word.strip_suffix('%')) else {
+            return lines.real_of(word, what);
+        };
+        memory::push(&mut self.in_percent[axis], self.nets.pin_cell.len() as u32)?;
+        lines.real_of(percent, what)
     }
 }

@@ -14,6 +14,7 @@ pub(super) struct Nodes<'a> {
     pub index: Index<'a>,
     pub size: [Vec<f64>; 2],
     pub kind: Vec<CellKind>,
+    pub warnings: Vec<String>,
     terminals: Stated,
     text: &'a Text,
 }
@@ -29,6 +30,7 @@ impl<'a> Nodes<'a> {
             index: Index::for_about(room),
             size: [memory::reserved(room)?, memory::reserved(room)?],
             kind: memory::reserved(room)?,
+            warnings: Vec::new(),
             terminals,
             text,
         };
@@ -37,7 +39,7 @@ impl<'a> Nodes<'a> {
             nodes.push(&mut lines)?;
             lines.advance()?;
         }
-        stated.check(&lines, nodes.kind.len())?;
+        nodes.warnings.extend(stated.check(&lines, nodes.kind.len())?);
         if nodes.kind.is_empty() {
             return Err(lines.error("the file holds no nodes"));
         }
@@ -45,7 +47,7 @@ impl<'a> Nodes<'a> {
     }
 
     fn push(&mut self, lines: &mut Lines<'a>) -> Result<()> {
-        let name = lines.rejoin(0, b':');
+        let name = lines.name_with(0, b':')?;
         lines.check_room("nodes", self.kind.len(), MAX_ITEMS)?;
         if self.index.insert(name, self.kind.len() as u32)?.is_some() {
             return Err(lines.error(format!("node {} is listed twice", quoted(name))));
@@ -62,6 +64,14 @@ impl<'a> Nodes<'a> {
                 (3..lines.words().len()).find_map(kind_at).unwrap_or(CellKind::Movable),
             ),
         };
+        // Once is enough to show that the file has a column or a spelling that is not known.
+        if self.warnings.is_empty()
+            && let Some(word) = (3..lines.words().len()).find(|&word| kind_at(word).is_none())
+        {
+            let word = quoted(lines.words()[word]);
+            let message = format!("{word} is ignored; only terminal and terminal_NI are known");
+            self.warnings.push(lines.warning(lines.number(), message));
+        }
         self.names.push(name)?;
         memory::push(&mut self.size[0], size[0])?;
         memory::push(&mut self.size[1], size[1])?;
@@ -70,14 +80,14 @@ impl<'a> Nodes<'a> {
 
     /// Writers differ on whether `NumTerminals` counts `_NI` nodes, and those that only the `.pl`
     /// file fixes, which `final_kind` includes. Any of these counts will do.
-    pub fn check_terminal_count(&self, final_kind: &[CellKind]) -> Result<()> {
+    pub fn check_terminal_count(&self, final_kind: &[CellKind]) -> Result<Option<String>> {
         let counts = |kinds: &[CellKind]| {
             let count = |wanted| kinds.iter().filter(|&&kind| kind == wanted).count();
             [kinds.len() - count(CellKind::Movable), count(CellKind::Fixed)]
         };
         let readings = [counts(&self.kind), counts(final_kind)];
         if readings.as_flattened().iter().any(|&count| self.terminals.agrees_with(count)) {
-            return Ok(());
+            return Ok(None);
         }
         self.terminals.check(&self.text.lines(SYNTAX), readings[0][0])
     }

@@ -138,7 +138,7 @@ fn parse(
     let [stated, _] = header::read(lines, "pl", counts)?;
     let mut listed = 0;
     while !lines.words().is_empty() {
-        let name = lines.rejoin(0, b':');
+        let name = lines.name_with(0, b':')?;
         let Some(cell) = index.get(name).map(|cell| cell as usize) else {
             return Err(lines.error(format!("node {} is not in the design", quoted(name))));
         };

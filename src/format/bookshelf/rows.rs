@@ -7,7 +7,8 @@ use crate::place::{MAX_ROWS, MAX_SITES, Row};
 use crate::runtime::check::MAX_COORDINATE;
 use crate::runtime::memory;
 
-pub(super) fn parse(text: &Text) -> Result<Vec<Row>> {
+/// The rows, and a warning if there are more than the header says.
+pub(super) fn parse(text: &Text) -> Result<(Vec<Row>, Option<String>)> {
     let mut lines = text.lines(SYNTAX);
     let [stated] = header::read(&mut lines, "scl", [("NumRows", MAX_ROWS)])?;
     let (mut rows, mut blocks) = (Vec::new(), 0);
@@ -23,13 +24,12 @@ pub(super) fn parse(text: &Text) -> Result<Vec<Row>> {
         lines.advance()?;
     }
     // Some writers count subrows.
-    if !stated.agrees_with(rows.len()) {
-        stated.check(&lines, blocks)?;
-    }
+    let warning =
+        if stated.agrees_with(rows.len()) { None } else { stated.check(&lines, blocks)? };
     if rows.is_empty() {
         return Err(lines.error("the file holds no rows"));
     }
-    Ok(rows)
+    Ok((rows, warning))
 }
 
 /// Appends the subrows of the block that starts on the current line.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{expect_end, expect_item, whole};
+use super::{Section, expect_end, expect_item, whole};
 use crate::Result;
 use crate::format::{Lines, quoted};
 use crate::runtime::check::MAX_ITEMS;
@@ -22,10 +22,9 @@ pub(super) struct Technology<'a> {
 pub(super) struct Library<'a>(HashMap<&'a str, Technology<'a>>);
 
 impl<'a> Library<'a> {
-    /// `lines` is at `NumTechnologies`.
-    pub fn parse(lines: &mut Lines<'a>) -> Result<Self> {
-        let mut technologies = HashMap::new();
-        for _ in 0..lines.count_ahead(1, "the number of technologies", MAX_ITEMS)? {
+    pub fn parse(mut section: Section<'a>) -> Result<Self> {
+        let (lines, mut technologies) = (&mut section.lines, HashMap::new());
+        for _ in 0..section.count {
             expect_item(lines, "Tech", 2)?;
             let (name, line, mut cells) = (lines.words()[1], lines.number(), HashMap::new());
             for _ in 0..lines.count_ahead(2, "the number of library cells", MAX_ITEMS)? {

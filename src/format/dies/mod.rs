@@ -11,6 +11,7 @@ use self::library::Library;
 use self::netlist::Netlist;
 use super::{Lines, Syntax, Text, quoted, replace_file};
 use crate::place::{CellKind, Cells, Design, DieRules, MAX_ROWS, MAX_SITES, Nets, Row, Stacked};
+use crate::runtime::check::MAX_ITEMS;
 use crate::runtime::memory;
 use crate::{Context, Result};
 
@@ -27,6 +28,14 @@ const SETTINGS: [(&str, usize); 9] = [
     ("TopDieTech", 1),
 ];
 const SECTIONS: [&str; 3] = ["NumTechnologies", "NumInstances", "NumNets"];
+/// What each section's count counts.
+const ITEMS: [&str; 3] = ["Tech", "Inst", "Net"];
+
+/// A cursor on the first line of a section, and how many items to read after it.
+struct Section<'a> {
+    lines: Lines<'a>,
+    count: usize,
+}
 
 /// True if the text begins as this format does.
 pub(super) fn is_of_dies(text: &Text) -> Result<bool> {
@@ -42,22 +51,26 @@ pub(super) fn parse(context: &Context, text: &Text) -> Result<Design> {
     let mut lines = text.lines(Syntax::PLAIN);
     let mut settings: [Option<Box<Lines<'_>>>; SETTINGS.len()] = Default::default();
     let mut sections: [Option<Box<Lines<'_>>>; SECTIONS.len()] = Default::default();
-    let mut in_section = false;
+    let (mut open_section, mut found) = (None, [0; SECTIONS.len()]);
     // Sections name each other's contents, so they are found first and then read in order.
     while lines.advance()? {
         let is_item = ["Pin", "Inst", "Net", "LibCell", "Tech"]
             .into_iter()
             .any(|keyword| lines.is(0, keyword));
-        if is_item && in_section {
+        if is_item && let Some(section) = open_section {
+            found[section] += usize::from(lines.is(0, ITEMS[section]));
             continue;
         }
         let slot = if let Some(index) = SETTINGS.iter().position(|setting| lines.is(0, setting.0)) {
+            if SETTINGS[index].0.ends_with("Tech") && lines.words().len() > 1 {
+                lines.name(1)?;
+            }
             check_words(&lines, SETTINGS[index].1)?;
-            in_section = false;
+            open_section = None;
             &mut settings[index]
         } else if let Some(index) = SECTIONS.iter().position(|section| lines.is(0, section)) {
             check_words(&lines, 1)?;
-            in_section = true;
+            open_section = Some(index);
             &mut sections[index]
         } else {
             let why = if is_item {
@@ -74,12 +87,19 @@ pub(super) fn parse(context: &Context, text: &Text) -> Result<Design> {
     let missing = |name: &str| lines.error(format!("the file ends without {name}"));
     let setting =
         |index: usize| settings[index].as_deref().ok_or_else(|| missing(SETTINGS[index].0));
-    let section =
-        |index: usize| sections[index].as_deref().cloned().ok_or_else(|| missing(SECTIONS[index]));
+    let section = |index: usize| -> Result<Section<'_>> {
+        let lines = sections[index].as_deref().cloned().ok_or_else(|| missing(SECTIONS[index]))?;
+        let (stated, found) = (lines.count_ahead(1, SECTIONS[index], MAX_ITEMS)?, found[index]);
+        if found > stated {
+            lines.check_room("items in a section", found - 1, MAX_ITEMS)?;
+            context.warn(&lines.undercount(lines.number(), SECTIONS[index], stated, found));
+        }
+        Ok(Section { lines, count: found.max(stated) })
+    };
 
-    let library = Library::parse(&mut section(0)?)?;
+    let library = Library::parse(section(0)?)?;
     let technologies = [library.technology(setting(7)?)?, library.technology(setting(8)?)?];
-    let mut netlist = Netlist::parse(&mut section(1)?, &mut section(2)?, technologies)?;
+    let mut netlist = Netlist::parse(section(1)?, section(2)?, technologies)?;
     netlist.cell_names.legacy = text.is_legacy();
     netlist.net_names.legacy = text.is_legacy();
     let rules = parse_rules([setting(0)?, setting(1)?, setting(2)?], [setting(3)?, setting(4)?])?;
@@ -127,6 +147,12 @@ fn expect_item(lines: &mut Lines<'_>, keyword: &str, values: usize) -> Result<()
         return Err(
             lines.error(format!("the counts above call for a {keyword} line here, not {found}"))
         );
+    }
+    // Every item starts with a name, and an instance has its library cell's as well.
+    for index in 1..=1 + usize::from(keyword == "Inst") {
+        if index < lines.words().len() {
+            lines.name(index)?;
+        }
     }
     check_words(lines, values)
 }

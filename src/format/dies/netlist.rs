@@ -1,12 +1,12 @@
 //! The instances and nets, drawn in both dies' technologies.
 
 use super::library::{LibraryCell, Technology};
-use super::{expect_end, expect_item};
+use super::{Section, expect_end, expect_item};
 use crate::Result;
 use crate::format::index::Index;
 use crate::format::{Lines, quoted};
 use crate::place::Names;
-use crate::runtime::check::{self, MAX_ITEMS, MAX_PINS};
+use crate::runtime::check::{self, MAX_PINS};
 use crate::runtime::memory;
 
 /// Arrays by die, then by axis.
@@ -22,14 +22,13 @@ pub(super) struct Netlist {
 }
 
 impl Netlist {
-    /// `instances` is at `NumInstances`, and `nets` at `NumNets`.
     pub fn parse(
-        instances: &mut Lines<'_>,
-        nets: &mut Lines<'_>,
+        mut instances: Section<'_>,
+        mut nets: Section<'_>,
         technologies: [&Technology<'_>; 2],
     ) -> Result<Self> {
         let mut netlist = Self { offsets: vec![0], ..Self::default() };
-        let count = instances.count_ahead(1, "the number of instances", MAX_ITEMS)?;
+        let (count, instances) = (instances.count, &mut instances.lines);
         let (mut index, mut masters) = (Index::for_about(count), Vec::new());
         for cell in 0..count {
             expect_item(instances, "Inst", 2)?;
@@ -41,7 +40,7 @@ impl Netlist {
         }
         expect_end(instances)?;
 
-        let count = nets.count_ahead(1, "the number of nets", MAX_ITEMS)?;
+        let (count, nets) = (nets.count, &mut nets.lines);
         let mut net_index = Index::for_about(count);
         for net in 0..count {
             expect_item(nets, "Net", 2)?;

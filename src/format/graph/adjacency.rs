@@ -1,6 +1,6 @@
 //! Adjacency lists: a vertex count, then a line for each vertex, with or without its own number.
 
-use super::rows::each_row;
+use super::rows::{each_row, vertex_count};
 use super::{ADVICE, Parsed, header, no_more_than, vertex};
 use crate::Result;
 use crate::format::{Lines, Text, parse_integer};
@@ -13,7 +13,7 @@ pub(super) fn read_either(text: &Text) -> Result<Parsed> {
     if starts_a_line_with_zero(text)? {
         return read_numbered(text);
     }
-    let (mut lines, count) = open(text)?;
+    let (mut lines, _, count) = open(text)?;
     let (header_line, mut in_order) = (lines.number(), 0);
     while lines.advance()? && parse_integer(lines.words()[0]) == Some(in_order as i64 + 1) {
         in_order += 1;
@@ -29,7 +29,8 @@ pub(super) fn read_either(text: &Text) -> Result<Parsed> {
 
 pub(super) fn read_numbered(text: &Text) -> Result<Parsed> {
     let first_id = u32::from(!starts_a_line_with_zero(text)?);
-    let (mut lines, count) = open(text)?;
+    let (mut lines, stated, count) = open(text)?;
+    let header = lines.clone();
     let (mut is_listed, mut arcs, mut own) = (memory::filled(count, false)?, Vec::new(), 0);
     for row in 1..=count {
         lines.expect(format_args!("vertex line {row} of {count}"))?;
@@ -46,6 +47,7 @@ pub(super) fn read_numbered(text: &Text) -> Result<Parsed> {
         return Err(lines.error(format!("the header announces {count} vertices, but more follow")));
     }
     let (mut parsed, one_sided) = edges(&lines, arcs, count, first_id)?;
+    parsed.compare_count(&header, "the number of vertices", stated, count);
     // Listing every edge once is a style; listing only some so is a sign of damage.
     if (1..parsed.net_weights.len()).contains(&one_sided.len()) {
         let describe = |arc: &[u32; 2]| {
@@ -56,13 +58,14 @@ pub(super) fn read_numbered(text: &Text) -> Result<Parsed> {
             return Err(lines.error(format!("{}: is the file cut short?", describe(&one_sided[0]))));
         }
         let (name, first, all) = (text.name(), describe(&one_sided[0]), one_sided.len());
-        parsed.warning = Some(format!("{name}: {first}; {all} such edges count all the same"));
+        parsed.warnings.push(format!("{name}: {first}; {all} such edges count all the same"));
     }
     Ok(parsed)
 }
 
 pub(super) fn read_unnumbered(text: &Text) -> Result<Parsed> {
-    let (mut lines, count) = open(text)?;
+    let (mut lines, stated, count) = open(text)?;
+    let header = lines.clone();
     let mut arcs = Vec::new();
     let held = each_row(&mut lines, count, |own, lines| {
         (0..lines.words().len())
@@ -76,14 +79,18 @@ pub(super) fn read_unnumbered(text: &Text) -> Result<Parsed> {
             lines.error(format!("the file ends before vertex {} of {count}; {hint}", held + 1))
         );
     }
-    edges(&lines, arcs, count, 1).map(|(parsed, _)| parsed)
+    let (mut parsed, _) = edges(&lines, arcs, count, 1)?;
+    parsed.compare_count(&header, "the number of vertices", stated, count);
+    Ok(parsed)
 }
 
-fn open(text: &Text) -> Result<(Lines<'_>, usize)> {
+/// A cursor on the header, the number of vertices that it states, and the number to read.
+fn open(text: &Text) -> Result<(Lines<'_>, usize, usize)> {
     let lines = header(text)?;
     no_more_than(&lines, 1, "the number of vertices")?;
-    let count = lines.count_ahead(0, "the number of vertices", MAX_ITEMS)?;
-    Ok((lines, count))
+    let stated = lines.count_ahead(0, "the number of vertices", MAX_ITEMS)?;
+    let count = vertex_count(&lines, stated)?;
+    Ok((lines, stated, count))
 }
 
 fn starts_a_line_with_zero(text: &Text) -> Result<bool> {

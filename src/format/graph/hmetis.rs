@@ -23,9 +23,13 @@ pub(super) fn read(text: &Text) -> Result<Parsed> {
     }
     let (weighs_nets, weighs_vertices) = (code % 10 == 1, code >= 10);
 
-    let mut parsed = Parsed::new(1);
-    for net in 1..=nets {
-        lines.expect(format_args!("net {net} of {nets}"))?;
+    let (mut parsed, header) = (Parsed::new(1), lines.clone());
+    // Past the stated nets, a line with a single vertex could as well be a vertex's weight.
+    let least_words = 2 + usize::from(weighs_nets);
+    while lines.advance()?
+        && (parsed.net_weights.len() < nets || lines.words().len() >= least_words)
+    {
+        lines.check_room("nets", parsed.net_weights.len(), MAX_ITEMS)?;
         let net_weight = if weighs_nets { weight(&lines, 0, "the net's weight")? } else { 1 };
         lines.word(weighs_nets.into(), "the net's first vertex")?;
         for index in weighs_nets.into()..lines.words().len() {
@@ -33,15 +37,23 @@ pub(super) fn read(text: &Text) -> Result<Parsed> {
         }
         parsed.end_net(&lines, net_weight)?;
     }
+    let found = parsed.net_weights.len();
+    if found < nets {
+        return Err(lines.error(format!("the file ends before net {} of {nets}", found + 1)));
+    }
+    parsed.compare_count(&header, "the number of nets", nets, found);
     parsed.vertex_weights = memory::filled(vertices, 1)?;
     if weighs_vertices {
         for (id, slot) in (1..).zip(&mut parsed.vertex_weights) {
-            lines.expect(format_args!("the weight of vertex {id} of {vertices}"))?;
+            if lines.words().is_empty() {
+                lines.expect(format_args!("the weight of vertex {id} of {vertices}"))?;
+            }
             no_more_than(&lines, 1, "one vertex weight")?;
             *slot = weight(&lines, 0, "the vertex's weight")?;
+            lines.advance()?;
         }
     }
-    if lines.advance()? {
+    if !lines.words().is_empty() {
         let weights = if weighs_vertices { vertices } else { 0 };
         let held = format!("{nets} nets and {weights} vertex weights");
         return Err(lines.error(format!("the header announces {held}, but more lines follow")));

@@ -1,6 +1,6 @@
 //! METIS: `VERTICES EDGES [FORMAT [CONSTRAINTS]]`, then a line of neighbours for each vertex.
 
-use super::rows::each_row;
+use super::rows::{each_row, vertex_count};
 use super::{Parsed, header, no_more_than, vertex, weight};
 use crate::Result;
 use crate::format::{Lines, Text};
@@ -19,9 +19,10 @@ struct Listing {
 
 pub(super) fn read(text: &Text) -> Result<Parsed> {
     let mut lines = header(text)?;
-    let header_line = lines.number();
+    let header = lines.clone();
     no_more_than(&lines, 4, "the header VERTICES EDGES [FORMAT [CONSTRAINTS]]")?;
-    let vertices = lines.count_ahead(0, "the number of vertices", MAX_ITEMS)?;
+    let stated = lines.count_ahead(0, "the number of vertices", MAX_ITEMS)?;
+    let vertices = vertex_count(&lines, stated)?;
     let edges = lines.count_ahead(1, "the number of edges", MAX_ITEMS)?;
     let [has_sizes, weighs_vertices, weighs_edges] = columns(&lines)?;
 
@@ -48,7 +49,7 @@ pub(super) fn read(text: &Text) -> Result<Parsed> {
     if held < vertices && (weighs_vertices || listings.len() != 2 * edges) {
         return Err(lines.error(format!("the file ends before vertex {} of {vertices}", held + 1)));
     }
-    memory::probe(8 * (vertices - held))?;
+    memory::reserve(&mut parsed.vertex_weights, vertices - held)?;
     parsed.vertex_weights.resize(vertices, 1);
 
     listings.sort_unstable();
@@ -58,11 +59,13 @@ pub(super) fn read(text: &Text) -> Result<Parsed> {
             parsed.add_edge(&lines, same[0].ends, same[0].weight)?;
         }
     }
-    if parsed.net_weights.len() != edges {
+    if parsed.net_weights.len() < edges {
         let message =
             format!("the header announces {edges} edges, but {} follow", listings.len() / 2);
-        return Err(lines.error_at(header_line, message));
+        return Err(header.error(message));
     }
+    parsed.compare_count(&header, "the number of vertices", stated, vertices);
+    parsed.compare_count(&header, "the number of edges", edges, parsed.net_weights.len());
     Ok(parsed)
 }
 

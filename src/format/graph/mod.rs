@@ -24,8 +24,8 @@ const ADVICE: &str = "name its format (--input-format)";
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// `.hgr` is hMETIS and `.graph` is METIS; any other file is known by its shape. A file that
-    /// fits two formats is refused.
+    /// `.hgr` is hMETIS and `.graph` is METIS; any other file is known by its shape, and is
+    /// refused if it fits two formats.
     #[default]
     Detect,
     /// A hypergraph, with a line for each net.
@@ -46,13 +46,24 @@ struct Parsed {
     net_weights: Vec<u64>,
     /// What the file calls vertex 0.
     first_id: u32,
-    warning: Option<String>,
+    /// True if the file holds more than its header says.
+    is_undercounted: bool,
+    warnings: Vec<String>,
 }
 
 impl Parsed {
     fn new(first_id: u32) -> Self {
         let (vertex_weights, pins, net_weights) = (Vec::new(), Vec::new(), Vec::new());
-        Self { vertex_weights, offsets: vec![0], pins, net_weights, first_id, warning: None }
+        let (offsets, is_undercounted, warnings) = (vec![0], false, Vec::new());
+        Self { vertex_weights, offsets, pins, net_weights, first_id, is_undercounted, warnings }
+    }
+
+    /// Notes it if the file holds more than the `header` line states.
+    fn compare_count(&mut self, header: &Lines, what: &str, stated: usize, found: usize) {
+        if found > stated {
+            self.is_undercounted = true;
+            self.warnings.push(header.undercount(header.number(), what, stated, found));
+        }
     }
 
     /// Makes a net of the pins added since the last one.
@@ -78,7 +89,7 @@ pub fn read(context: &Context, path: &Path, format: Format) -> Result<Graph> {
         Format::Numbered => adjacency::read_numbered(&text),
         Format::Unnumbered => adjacency::read_unnumbered(&text),
     }?;
-    parsed.warning.iter().for_each(|warning| context.warn(warning));
+    parsed.warnings.iter().for_each(|warning| context.warn(warning));
     let Parsed { vertex_weights, offsets, pins, net_weights, first_id, .. } = parsed;
     Graph::from_vectors(context, vertex_weights, offsets, pins, net_weights, first_id)
         .map_err(|error| Error::new(error.kind(), format!("{}: {error}", text.name())))
@@ -89,15 +100,15 @@ fn detect(text: &Text, path: &Path) -> Result<Parsed> {
     let name = name.trim_end_matches(".gz").trim_end_matches(".xz");
     let (is_hgr, is_graph) = (name.ends_with(".hgr"), name.ends_with(".graph"));
     let header = header(text)?;
-    let misnamed = |shape: &str| {
-        Err(header.error(format!("{shape}, which its name contradicts; rename it or {ADVICE}")))
-    };
     if header.words().len() == 1 {
+        // It could as well be a header that has lost a number.
         if is_hgr || is_graph {
-            return misnamed("a lone count begins an adjacency list");
+            let doubt = "a lone count begins an adjacency list, which its name contradicts";
+            return Err(header.error(format!("{doubt}; rename it or {ADVICE}")));
         }
         return adjacency::read_either(text);
     }
+    // Nearly any damaged METIS file is a valid hypergraph, so that is no fallback.
     if is_graph {
         return metis::read(text).map_err(|error| match hmetis::read(text) {
             Ok(_) => Error::new(
@@ -108,13 +119,23 @@ fn detect(text: &Text, path: &Path) -> Result<Parsed> {
         });
     }
     let hypergraph = hmetis::read(text);
-    if hypergraph.as_ref().is_ok_and(|parsed| !could_be_metis(parsed)) {
+    if hypergraph.as_ref().is_ok_and(|parsed| !parsed.is_undercounted && !could_be_metis(parsed)) {
         return hypergraph;
     }
+    let with_doubt = |mut parsed: Parsed, doubt: &str| {
+        parsed.warnings.push(header.warning(header.number(), doubt));
+        Ok(parsed)
+    };
     match (hypergraph, metis::read(text)) {
         (Ok(parsed), Err(_)) => Ok(parsed),
-        (_, Ok(_)) if is_hgr => misnamed("this has the shape of a METIS graph"),
+        (Ok(parsed), Ok(_)) if is_hgr => with_doubt(
+            parsed,
+            "it would also be a METIS graph; it is read as hMETIS, as it is named",
+        ),
         (Ok(_), Ok(_)) => Err(header.error(format!("it fits both hMETIS and METIS; {ADVICE}"))),
+        (Err(_), Ok(parsed)) if is_hgr => {
+            with_doubt(parsed, "it is named as hMETIS, but fits only METIS, and is read as that")
+        }
         (Err(_), Ok(parsed)) => Ok(parsed),
         (Err(error), Err(_)) if is_hgr || error.kind() != ErrorKind::Format => Err(error),
         (Err(first), Err(second)) => fail!(Format, "as hMETIS, {first}; as METIS, {second}"),

@@ -23,10 +23,11 @@ pub(super) fn read(context: &Context, text: &Text) -> Result<Maze> {
     let net_count = lines.count_ahead(2, "the number of nets", MAX_ITEMS)?;
     let (mut offsets, mut pins, mut names, mut ids) = (vec![0], Vec::new(), Vec::new(), Vec::new());
     let mut seen = Index::for_about(net_count);
-    for net in 1..=net_count {
-        lines.expect(format_args!("net {net} of {net_count}"))?;
+    let count_line = lines.number();
+    while lines.advance()? {
+        lines.check_room("nets", names.len(), MAX_ITEMS)?;
+        let (net, name) = (names.len(), lines.name(0)?);
         expect_words(&lines, 3, "a net's `NAME ID PINS`")?;
-        let name = lines.words()[0];
         if seen.insert(name, net as u32)?.is_some() {
             return Err(lines.error(format!("an earlier net is also named {}", quoted(name))));
         }
@@ -48,8 +49,11 @@ pub(super) fn read(context: &Context, text: &Text) -> Result<Maze> {
         }
         memory::push(&mut offsets, pins.len() as u32)?;
     }
-    if lines.advance()? {
-        return Err(lines.error(format!("more follows the {net_count} nets that `num net` gives")));
+    if names.len() < net_count {
+        let net = names.len() + 1;
+        return Err(lines.error(format!("the file ends before net {net} of {net_count}")));
+    } else if names.len() > net_count {
+        context.warn(&lines.undercount(count_line, "`num net`", net_count, names.len()));
     }
     let mut maze = Maze::new(context, [size[0], size[1], 1])?;
     let [horizontal, vertical] = capacities.map(|each| memory::filled(maze.cell_count(), each));

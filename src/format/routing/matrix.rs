@@ -72,7 +72,7 @@ impl<'a> Matrix<'a> {
         let (value, names) = match word.split_once(':') {
             Some(("2", name)) if is_name(name) => (2.0, name),
             Some(("3", names)) if names.split('+').all(is_name) => (3.0, names),
-            Some(_) => return Err(wrong("name a pin as 2:NAME, with no space or + , ; # ' \"")),
+            Some(_) => return Err(wrong("name a pin as 2:NAME, with no space or + , ; ' \"")),
             None => (table.number(column, "the cell")?, ""),
         };
         let mark = match MARKS.into_iter().find(|&mark| f64::from(mark as u8) == value) {
@@ -153,7 +153,7 @@ impl<'a> Matrix<'a> {
 }
 
 fn is_name(name: &str) -> bool {
-    !name.is_empty() && !name.contains(|c: char| c.is_whitespace() || "+,;#'\"".contains(c))
+    !name.is_empty() && !name.contains(|c: char| c.is_whitespace() || "+,;'\"".contains(c))
 }
 
 /// Nets that share cells by design are too many to name in each.

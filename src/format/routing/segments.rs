@@ -34,7 +34,7 @@ pub(super) fn read(maze: &Maze, text: &Text) -> Result<Vec<Route>> {
     let mut routes = memory::filled(maze.net_count(), Route::default())?;
     let (mut lines, mut segments) = (text.lines(Syntax::PLAIN), Vec::new());
     while lines.advance()? {
-        let name = lines.words()[0];
+        let name = lines.name(0)?;
         let Some(net) = unread.remove(name) else {
             let name = quoted(name);
             return Err(lines.error(format!("{name} is no net of the problem, or is listed twice")));

@@ -6,12 +6,14 @@ import re
 import shutil
 from collections.abc import Callable
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
+from . import formats
 from .formats import COUNTS, READERS, SAMPLES, miscounted, read_as, text_of
 from .host import hosted, placekit
-from .library import Refused, lib, refusal
+from .library import Refused, call, context, ffi, lib, refusal
 
 KEYWORD = re.compile(
     r"\b(UCLA|Num\w+|[A-Z][a-z]+[A-Za-z]*|terminal\w*|FIXED\w*|[IONY]|FS"
@@ -55,6 +57,8 @@ FORMS: dict[str, Callable[[str], str | bytes]] = {
         gzip.compress(t.encode()) for t in (text[:9], text[9:])
     ),
     "xz": lambda text: lzma.compress(text.encode(), preset=0),
+    "gzip padded with zeros": lambda text: gzip.compress(text.encode()) + bytes(513),
+    "xz padded with zeros": lambda text: lzma.compress(text.encode(), preset=0) + bytes(513),
     "all at once": lambda text: gzip.compress(each_line("\t{} # é\r\n")(text).encode("utf-16")),
 }
 
@@ -109,7 +113,13 @@ def test_tables_may_come_from_spreadsheets(sample: str, tmp_path: Path) -> None:
 
 @pytest.mark.parametrize(
     "name, encoding",
-    [("größe", "cp1252"), ("あ表", "shift_jis"), ("шина", "cp866"), ("größe", "utf-8")],
+    [
+        ("größe", "cp1252"),
+        ("あ表", "shift_jis"),
+        ("шина", "cp866"),
+        ("größe", "utf-8"),
+        ("u#ü#", "cp1252"),
+    ],
 )
 @pytest.mark.parametrize(
     "command, sample, old",
@@ -148,12 +158,12 @@ DOUBTFUL = [
     ("boxes.txt", "4,3,2\n#REF!,2,3\n", 2, "#REF!"),
     ("boxes.txt", "4,3,2\n5,,3\n", 2, "must not be empty"),
     ("boxes.txt", "4 3 2\n5 nan 3\n", 2, "must be a number"),
+    ("boxes.txt", "name,wide,deep,long\na,4,3,2\n", 2, '"name", "wide", "deep", "long"'),
+    ("boxes.txt", "name,width,height,depth\na,4,3,2\n", 2, "name them width, depth, time"),
     ("precedence.txt", "1 2\n4 5\n", 2, "count from 0"),
     ("packing.txt", text_of("boxes.txt"), 2, "not a packing"),
     ("maze.txt", "2 0 0\n0 0\n0 0 2\n", 2, "like the first row"),
     ("maze.txt", text_of("routed_maze.txt"), 1, "only a result"),
-    ("hypergraph.hgr", text_of("metis.graph"), 1, "METIS graph"),
-    ("hypergraph.hgr", "3 3\n2 3\n1 3\n1 2\n", 1, "METIS graph"),
     ("hypergraph.hgr", text_of("numbered.txt"), 1, "adjacency list"),
     ("hypergraph.hgr", "2 3\n1 2\n0 2\n", 3, "counts from 1"),
     ("metis.graph", "3 2\n2\n1 0\n2\n", 3, "counts from 1"),
@@ -186,11 +196,63 @@ def test_a_doubtful_file_is_refused_with_its_line_and_cause(
 
 @pytest.mark.parametrize("sample", COUNTS)
 @hosted
-def test_a_wrong_count_is_an_error(sample: str, tmp_path: Path) -> None:
-    for text in miscounted(sample, lambda n: n + 1) + miscounted(sample, lambda n: n - 2):
+def test_a_count_that_is_too_high_is_an_error(sample: str, tmp_path: Path) -> None:
+    for text in miscounted(sample, lambda n: n + 1):
         refused = refusal(read_as, sample, text, tmp_path)
         assert refused.status == lib.PLK_ERROR_FORMAT, refused
         assert re.search(rf"{sample}:\d+: ", refused.message), refused
+
+
+# The count of one record. If that is too low, the next record may have lost its first line.
+RECORD = re.compile(r"NetDegree|Tech |LibCell |Net |clk |sum ")
+
+
+@pytest.mark.parametrize("sample", COUNTS)
+@hosted
+def test_a_total_that_is_too_low_is_a_warning(sample: str, tmp_path: Path) -> None:
+    shared, warnings = context(), []
+    listener = ffi.callback(
+        "plk_log_callback", lambda *heard: warnings.append(ffi.string(heard[2]))
+    )
+    call("context_set_log", shared, listener, None)
+    lines, expected = text_of(sample).splitlines(), read_as(sample, text_of(sample), tmp_path)
+    for text in miscounted(sample, lambda n: n - 2):
+        number, line = next(
+            pair for pair in enumerate(text.splitlines(), 1) if pair[1] != lines[pair[0] - 1]
+        )
+        # With too few vertices, an hMETIS file names one that does not exist.
+        if RECORD.match(line) or line == "4 4 11":
+            assert refusal(read_as, sample, text, tmp_path).status == lib.PLK_ERROR_FORMAT
+            continue
+        with mock.patch.object(formats, "context", lambda: shared):
+            assert read_as(sample, text, tmp_path) == expected, line
+        assert f"{sample}:{number}: " in warnings.pop().decode() and not warnings
+
+
+@pytest.mark.parametrize("sample", ["design.aux", "dies.txt", "segments.txt"])
+@hosted
+def test_a_name_may_hold_a_hash(sample: str, tmp_path: Path) -> None:
+    name = re.compile(r"\b(or2|pad6|clk|sum|gate1|old|z)\b")
+    for path in SAMPLES.iterdir():
+        (tmp_path / path.name).write_text(name.sub(r"\1#1#", path.read_text()))
+    with mock.patch.object(formats, "SAMPLES", tmp_path):
+        found = repr(READERS[sample](tmp_path / sample))
+    assert found.replace("#1#", "") == repr(READERS[sample](SAMPLES / sample))
+
+
+@pytest.mark.parametrize(
+    "header, row",
+    [
+        ("name,width,depth,time,remarks", "u#1,{0},{1},{2},ok"),
+        ("time;height;width;name;owner;remarks", "{2};{1};{0};big box;Ann;box #2"),
+        ("width height depth", "{0} {1} {2}#note"),
+    ],
+)
+@hosted
+def test_boxes_may_have_named_columns(header: str, row: str, tmp_path: Path) -> None:
+    text = text_of("boxes.txt")
+    named = "\n".join([header, *(row.format(*line.split()) for line in text.splitlines())])
+    assert read_as("boxes.txt", named, tmp_path) == read_as("boxes.txt", text, tmp_path)
 
 
 # These state no count, so that only a cut within a row can show.
