@@ -9,6 +9,7 @@ use placekit::tree::{self, Options, Outcome, Schedule, Tree};
 use placekit::{Error, ErrorKind, Result, Stop, plot};
 use serde_json::Value;
 
+use crate::files;
 use crate::session::{CommonArgs, Session, interrupted, tell};
 use crate::summary::{Summary, print_text};
 
@@ -160,14 +161,17 @@ fn pack_all(args: &Args, mut options: Options, session: &Session) -> Result<()> 
             format!("{}: cannot make the folder: {cause}", args.output.display()),
         )
     })?;
+    let plots: Vec<_> =
+        names.iter().map(|name| Some(plot_name(args.common.plot.as_deref()?, name))).collect();
+    let results: Vec<_> = names.into_iter().map(|name| result_path(&args.output, name)).collect();
+    let outputs = results.iter().chain(plots.iter().flatten());
+    files::check(&outputs.map(PathBuf::as_path).collect::<Vec<_>>())?;
     options.search = session.begin_search();
     let header = ["input", "boxes", "net volume", "bounding volume", "use rate", "seconds"];
     let (mut table, mut files) = (vec![header.map(String::from)], Vec::<Value>::new());
     let (mut rates, mut stop) = (0.0, Stop::Finished);
-    for ((input, mut name), mut tree) in args.boxes.iter().zip(names).zip(trees) {
-        let plot = args.common.plot.as_deref().map(|plot| plot_name(plot, &name));
-        name.push(".packed.txt");
-        let outcome = pack(&mut tree, &options, &args.output.join(name), plot.as_deref())?;
+    for (index, (input, mut tree)) in args.boxes.iter().zip(trees).enumerate() {
+        let outcome = pack(&mut tree, &options, &results[index], plots[index].as_deref())?;
         let (input, seconds) = (input.display().to_string(), (outcome.seconds * 1e3).round() / 1e3);
         let file = figures(Summary::default().with("input", input.as_str()), &tree, &outcome);
         files.push(file.with("stop", outcome.stop.name()).with("seconds", seconds).into());
@@ -216,6 +220,11 @@ fn result_names(inputs: &[PathBuf]) -> Vec<OsString> {
         name
     };
     inputs.iter().map(|input| name(input)).collect()
+}
+
+fn result_path(folder: &Path, mut name: OsString) -> PathBuf {
+    name.push(".packed.txt");
+    folder.join(name)
 }
 
 /// `view.html` becomes `view-NAME.html`.

@@ -7,7 +7,8 @@ use placekit::maze::{self, Maze, Options, Outcome};
 use placekit::plot::{self, Picture};
 use placekit::{Context, Result};
 
-use crate::session::{CommonArgs, Session};
+use crate::files;
+use crate::session::{CommonArgs, Session, tell};
 use crate::summary::Summary;
 
 #[derive(clap::Args)]
@@ -107,7 +108,9 @@ pub struct MeasureArgs {
 }
 
 pub fn measure(args: &MeasureArgs) -> Result<()> {
+    files::check(args.plot.as_deref().as_slice())?;
     let context = Context::new(1)?;
+    context.set_log(|_, message| tell(&format!("warning: {message}")));
     let read = |result: &Path| match &args.problem {
         None => routing::read_result(&context, result),
         Some(problem) => {

@@ -76,9 +76,9 @@ pub struct Session {
 
 impl Session {
     /// Starts the clock, once it is clear that `outputs` and the plot can be written.
-    pub fn start(args: &CommonArgs, inputs: &[&Path], outputs: &[&Path]) -> Result<Self> {
+    pub fn start(args: &CommonArgs, _inputs: &[&Path], outputs: &[&Path]) -> Result<Self> {
         let start = Instant::now();
-        files::check(inputs, &[outputs, args.plot.as_deref().as_slice()].concat())?;
+        files::check(&[outputs, args.plot.as_deref().as_slice()].concat())?;
         let _ = ctrlc::set_handler(interrupt);
         let style = ProgressStyle::with_template("{prefix:>10} [{bar:30}] {percent:>3}% {msg}");
         let style = style.expect("a valid template").progress_chars("=> ");

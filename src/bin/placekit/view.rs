@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use placekit::format::boxes;
 use placekit::{Context, Result, plot};
 
+use crate::files;
 use crate::session::tell;
 
 #[derive(clap::Args)]
@@ -17,6 +18,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    files::check(&[&args.output])?;
     let context = Context::new(1)?;
     context.set_log(|_, message| tell(&format!("warning: {message}")));
     plot::save_packing(&boxes::read_packing(&context, &args.result)?, &args.output)

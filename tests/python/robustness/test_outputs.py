@@ -1,6 +1,7 @@
 """No old file is lost, Ctrl-C keeps the work done, and names stay text."""
 
 import fcntl
+import gzip
 import json
 import os
 import random
@@ -32,11 +33,6 @@ COMMANDS = {
     "route": "maze.txt",
 }
 each_command = pytest.mark.parametrize("command", COMMANDS)
-
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.chdir(tmp_path)
 
 
 def quick(command: str, *arguments: str, **options: object) -> subprocess.CompletedProcess[str]:
@@ -96,12 +92,48 @@ def test_an_output_that_cannot_be_written_is_refused_before_the_run(command: str
     ]
 
 
-@each_command
-def test_a_result_never_replaces_its_problem(command: str) -> None:
+# Every way in which a command comes to read a file. The last argument is to be an output.
+READS = {
+    "place design.aux --start start.pl -o": "design.nodes design.nets design.pl design.scl",
+    "place3d design.aux -o": "design.wts",
+    "place3d dies.txt -o": "",
+    "partition hypergraph.hgr --fixed hypergraph.fix --initial partition.txt -o": "",
+    "partition hypergraph.hgr --evaluate partition.txt -o": "",
+    "pack boxes.txt --precedence precedence.txt -o": "",
+    "pack boxes.txt --precedence precedence.txt -o out --plot": "",
+    "view packing.txt -o": "",
+    "route maze.txt -o": "",
+    "route maze.txt -o out --overflow-list": "",
+    "measure-routes routed_maze.txt --problem maze.txt --plot": "",
+}
+
+
+@pytest.mark.parametrize("line", READS)
+def test_no_output_may_be_a_file_that_the_run_reads(line: str) -> None:
     shutil.copytree(SAMPLES, ".", dirs_exist_ok=True)
-    name = COMMANDS[command]
-    assert is_one_error(placekit(command, name, "-o", f"./{name}"), "same file")
-    assert Path(name).read_bytes() == (SAMPLES / name).read_bytes()
+    arguments = line.split()
+    for name in [*filter(os.path.exists, arguments), *READS[line].split()]:
+        aliases = [f"hard-{name}.svg", f"soft-{name}.svg"]
+        os.link(name, aliases[0])
+        os.symlink(name, aliases[1])
+        for output in aliases + [name, f"./{name}"] * (arguments[-1] != "--plot"):
+            assert is_one_error(placekit(*arguments, output), "same file"), output
+        assert Path(name).read_bytes() == (SAMPLES / name).read_bytes()
+
+
+def test_no_output_may_replace_or_hide_a_compressed_part_of_a_design() -> None:
+    shutil.copytree(SAMPLES, "in")
+    Path("in/design.pl.gz").write_bytes(gzip.compress((SAMPLES / "design.pl").read_bytes()))
+    Path("in/design.pl").unlink()
+    for output in ("in/design.pl.gz", "in/design.pl"):
+        assert is_one_error(placekit("place", "in/design.aux", "-o", output), "same file")
+
+
+def test_no_result_in_a_folder_may_be_another_input() -> None:
+    for name in ("a.txt", "a.packed.txt"):
+        shutil.copy(SAMPLES / "boxes.txt", name)
+    assert is_one_error(placekit("pack", "a.txt", "a.packed.txt", "-o", "."), "same file")
+    assert sorted(os.listdir()) == ["a.packed.txt", "a.txt"]
 
 
 def test_links_and_permissions_outlast_a_write() -> None:
