@@ -6,7 +6,7 @@ use std::io::Write as _;
 use std::sync::{Arc, Mutex};
 
 use placekit::format::bookshelf;
-use placekit::place::{CellKind, Design, Row};
+use placekit::place::{CellKind, Design, Orientation, Placer, Row};
 use placekit::{Context, ErrorKind, Result};
 
 const FILES: [(&str, &str); 6] = [
@@ -149,6 +149,9 @@ fn a_faulty_file_is_refused_with_its_name_and_line() {
         ("pl", "padé -7.5 3 : S\n", "", "d.pl:5: the file ends without fixed node \"padé\""),
         ("pl", "block 12 -10 : N /FIXED\n", "", "d.pl:5: the file is cut short before node"),
         ("pl", "-10 : N /FIXED\n", "-10 : N /FI", "d.pl:6: the mark is \"/FI\""),
+        ("pl", "0 0 : N", "0 0 : XYZ", "d.pl:2: the mark is \"XYZ\""),
+        ("pl", "0 0 : N", "0 0 : N FS", "d.pl:2: \"FS\" is a second orientation"),
+        ("pl", "0 0 : N", "0 0 DIMS = (4) : N", "d.pl:2: DIMS must be followed by"),
         ("scl", ": 2", ": 4", "d.scl:2: NumRows is 4, but the file holds 2"),
         ("scl", "Height : 10", "Height : 0", "d.scl:3: the row needs a Height above 0"),
         ("scl", "13\nEnd\n", "1", "d.scl:17: the file ends before the End of the row on line 11"),
@@ -229,6 +232,60 @@ fn a_placement_keeps_orientations_marks_and_every_digit() {
     let refused = bookshelf::write_placement(&design, [&[f64::NAN; 5], &y], file.path());
     assert_eq!(refused.unwrap_err().kind(), ErrorKind::Argument);
     assert_eq!(fs::read_to_string(&file).unwrap(), text);
+}
+
+#[test]
+fn sizes_and_pins_follow_the_orientation_in_any_spelling() {
+    // The 8 by 20 block lies at (12, -10), with a pin at (1, 2) on a net to (5.75, -3.5).
+    let length = |turn: &str| {
+        let design = read_edited(&Context::default(), "pl", "-10 : N", &format!("-10 : {turn}"));
+        let design = design.unwrap();
+        let text = String::from_utf8(written(&design, design.cell_positions())).unwrap();
+        assert!(text.ends_with(&format!("block 12 -10 : {turn} /FIXED\n")), "{text}");
+        Placer::new(&design).unwrap().evaluate().unwrap().hpwl
+    };
+    let to = |x: f64, y: f64| (x - 5.75).abs() + (y + 3.5).abs();
+    for (names, [x, y]) in [
+        (["FN", "MY"], [15., 2.]),
+        (["FS", "MX"], [17., -2.]),
+        (["S", "R180"], [15., -2.]),
+        (["W", "R90"], [20., -5.]),
+        (["E", "R270"], [24., -7.]),
+        (["FW", "MX90"], [24., -5.]),
+        (["FE", "MY90"], [20., -7.]),
+    ] {
+        assert_eq!(names.map(|name| length(name) - length("N")), [to(x, y) - to(17., 2.); 2]);
+    }
+}
+
+#[test]
+fn dims_give_the_size_as_placed_and_are_written_back() {
+    for (marks, drawn, end) in [
+        ("DIMS=(6,30) : N", [6., 30.], "DIMS = (6, 30) : N"),
+        ("dims = ( 6 , 30 ) : E", [30., 6.], "DIMS = (6, 30) : E"),
+        ("DIMS = (20, 8) : E", [8., 20.], "-10 : E"),
+        ("DIMS = (8, 20) : E", [8., 20.], "-10 : E"),
+    ] {
+        let design = read_edited(&Context::default(), "pl", "-10 : N", &format!("-10 {marks}"));
+        let design = design.unwrap();
+        assert_eq!(design.cell_sizes().map(|sizes| sizes[4]), drawn);
+        let text = String::from_utf8(written(&design, design.cell_positions())).unwrap();
+        assert!(text.ends_with(&format!("{end} /FIXED\n")), "{text}");
+    }
+}
+
+#[test]
+fn a_start_has_orientations_and_says_so_when_they_are_dropped() {
+    use Orientation::{FS, N, S, W};
+    let (context, log) = logging_context();
+    let design = read_saved(&context, |_, text| Some(text.into())).unwrap();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, "a 3 4 : R90\nbus[3:0] 1 2\n").unwrap();
+    let start = bookshelf::read_oriented_placement(&design, file.path()).unwrap();
+    assert_eq!((start.position[0][0], &start.orientations[..]), (3.0, &[W, FS, S, N, N][..]));
+    assert_eq!(*log.lock().unwrap(), "");
+    bookshelf::read_placement(&design, file.path()).unwrap();
+    assert!(log.lock().unwrap().contains("such as \"a\" another orientation"));
 }
 
 #[test]

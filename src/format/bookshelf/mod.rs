@@ -2,7 +2,7 @@
 
 mod files;
 mod header;
-
+mod marks;
 mod nets;
 mod nodes;
 mod placement;
@@ -15,7 +15,7 @@ use std::sync::Arc;
 use self::files::Files;
 pub use self::files::files_named_by;
 use self::nodes::Nodes;
-pub use self::placement::{read_placement, write_placement};
+pub use self::placement::{Placement, read_oriented_placement, read_placement, write_placement};
 use super::{Syntax, Text};
 use crate::place::{Cells, Design};
 use crate::runtime::par;
@@ -59,6 +59,9 @@ fn read_files(context: &Context, files: &Files) -> Result<(Design, Vec<String>)>
     let of_terminals = nodes.check_terminal_count(&start.kind)?;
     let mut warnings = std::mem::take(&mut nodes.warnings);
     warnings.extend(of_terminals.into_iter().chain(of_nets).chain(start.warnings).chain(of_rows));
+    for (cell, size) in start.resized {
+        [nodes.size[0][cell], nodes.size[1][cell]] = size;
+    }
     netlist.resolve_percentages(&nodes.size);
 
     let mut design = Design::new(context);
@@ -67,6 +70,7 @@ fn read_files(context: &Context, files: &Files) -> Result<(Design, Vec<String>)>
     design.rows = Arc::new(rows);
     design.cell_names = Arc::new(nodes.names);
     design.net_names = Arc::new(netlist.names);
-    design.source = Some(Arc::new(start.orientations));
+    design.orientations = Arc::new(start.orientations);
+    design.source = Some(Arc::new(start.style));
     Ok((design, warnings))
 }
