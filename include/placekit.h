@@ -20,6 +20,7 @@
 //           a time limit or a callback cuts the run short.
 // Files     An output file is replaced whole or not at all.
 // The host  placekit never exits, prints, installs a signal handler or unwinds into its caller.
+//           It computes in the default floating-point mode, and restores the caller's.
 
 #ifndef PLK_PLACEKIT_H
 #define PLK_PLACEKIT_H
@@ -122,10 +123,12 @@ const char *plk_stop_name(plk_stop stop);
 //
 // Every other handle is made from a context and keeps it alive, so the context may be freed
 // first. NULL stands for the default context: a thread for every core, and no callbacks.
-// Callbacks run on the thread that called placekit, and must not throw or longjmp.
+// Callbacks run on the thread that called placekit, in that thread's floating-point mode. They
+// may call placekit with other handles, and must not throw or longjmp.
 // =================================================================================================
 
-// A thread pool and two callbacks. Any number of threads and handles may share one.
+// A thread pool and two callbacks. Any number of threads and handles may share one. A call works
+// on its caller's thread, helped by the workers that are free, so it never waits for another call.
 typedef struct plk_context plk_context;
 
 // How much a log message matters: a PLK_LOG_ value.
@@ -164,8 +167,8 @@ typedef int32_t (*plk_progress_callback)(void *user, const plk_progress *progres
 // Detail about a run.
 #define PLK_LOG_INFO 1
 
-// Makes a context with a pool of its own. `threads` of 0 means one for every core; 1 starts no
-// thread, and all work is done on the caller's. Results do not depend on it.
+// Makes a context with a pool of its own. `threads` is how many work on a call, counting the
+// caller's: 0 means one for every core, and 1 starts no thread. Results do not depend on it.
 plk_status plk_context_new(uint32_t threads, plk_context **out);
 
 // Frees a context. Its threads end once the handles made from it are freed too.
@@ -196,7 +199,7 @@ plk_status plk_context_set_progress(plk_context *context,
 // Arrays of bins are ordered [x][y][z]. A cell is given by its CENTRE (x, y, z) and its size
 // (width, height, depth). On axes that the grid lacks, inputs are ignored and may be NULL, and
 // outputs are zero. An output must not overlap another array of the same call. The first call of
-// each kind makes its plans and scratch; later ones allocate nothing. Counts of bins with no
+// each kind makes its plans and scratch; later ones reuse them. Counts of bins with no
 // prime factor above 5 are the fastest; one above 127 is many times slower.
 // Limits: 2^22 bins on an axis, 2^28 in all, 2^28 cells, and lengths within 1e15 of zero.
 // =================================================================================================
@@ -293,6 +296,7 @@ plk_status plk_grid_get_info(const plk_grid *grid, plk_grid_info *info);
 
 // Solves for the potential and field of your own density `rho`, and leaves the grid's layers
 // alone. Each array holds `len` values, one for each bin. A NULL output is not computed.
+// It fails with PLK_ERROR_ARGUMENT if `rho` is so large that a result would not be finite.
 plk_status plk_grid_solve_f32(plk_grid *grid,
                               const float *rho,
                               size_t len,
@@ -1583,8 +1587,8 @@ typedef uint32_t plk_graph_format;
 // How a partition is written: a PLK_GRAPH_LAYOUT_ value.
 typedef uint32_t plk_graph_layout;
 
-// .hgr is hMETIS and .graph is METIS; any other file is known by its shape. A file that fits two
-// formats is refused.
+// .hgr is hMETIS and .graph is METIS; any other file is known by its shape, and is refused if it
+// fits two formats.
 #define PLK_GRAPH_FORMAT_DETECT 0
 
 // An hMETIS hypergraph.

@@ -288,8 +288,8 @@ fn a_faulty_contest_file_gets_its_line_and_cause() {
     let path = folder.path().join("dies.txt");
     for (from, to, expected) in [
         ("NumInstances 4", "NumInstances 5", ":24: the counts above call for a Inst line"),
-        ("NumInstances 4", "NumInstances 3", ":23: this Inst line is one more"),
-        ("NumNets 3", "NumNets 3000000", ":24: the number of nets is 3000000, but only"),
+        ("Net n3 2", "Net n3 1", ":33: this Pin line is one more"),
+        ("NumNets 3", "NumNets 3000000", ":24: NumNets is 3000000, but only"),
         ("Inst e INV", "Inst e NAND", ":23: technology \"B\" has no cell \"NAND\""),
         ("Inst b INV", "Inst a INV", ":21: \"a\" is defined twice"),
         ("Pin b/O", "Pin b/Q", ":29: \"b\" has no pin \"Q\""),

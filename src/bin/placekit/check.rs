@@ -45,11 +45,7 @@ struct Finding {
 
 pub fn run(args: &Args) -> Result<()> {
     args.plot.as_deref().map_or(Ok(()), Picture::check_extension)?;
-    let inputs = [&args.design].into_iter().chain(&args.result).chain(&args.lef);
-    files::check(
-        &inputs.map(PathBuf::as_path).collect::<Vec<_>>(),
-        args.plot.as_deref().as_slice(),
-    )?;
+    files::check(args.plot.as_deref().as_slice())?;
     let context = Context::new(args.threads)?;
     context.set_log(|level, message| {
         if level == LogLevel::Warning {

@@ -86,12 +86,11 @@ fn bad_usage(message: &str) -> ! {
 pub fn run(args: &Args) -> Result<()> {
     let mut options = options(args);
     args.common.plot.as_deref().map(plot::check_3d_extension).transpose()?;
-    let inputs: Vec<&Path> = args.boxes.iter().chain(&args.precedence).map(AsRef::as_ref).collect();
     let names_folder = args.output.is_dir() || args.output.to_string_lossy().ends_with('/');
     if args.boxes.len() > 1 || names_folder {
-        return pack_all(args, options, &Session::start(&args.common, &inputs, &[])?);
+        return pack_all(args, options, &Session::start(&args.common, &[])?);
     }
-    let session = Session::start(&args.common, &inputs, &[&args.output])?;
+    let session = Session::start(&args.common, &[&args.output])?;
     let mut tree = read(args, &session, &args.boxes[0])?;
     options.search = session.begin_search();
     let outcome = pack(&mut tree, &options, &args.output, args.common.plot.as_deref())?;

@@ -117,8 +117,7 @@ choices!(LayoutName for Layout {
 
 pub fn run(args: &Args) -> Result<()> {
     args.common.plot.as_deref().map_or(Ok(()), Picture::check_extension)?;
-    let inputs = [&[args.graph.as_path()], args.fixed.as_deref().as_slice()].concat();
-    let session = Session::start(&args.common, &inputs, args.output.as_deref().as_slice())?;
+    let session = Session::start(&args.common, args.output.as_deref().as_slice())?;
     let mut graph = files::read(&session.context, &args.graph, args.input_format.into())?;
     if let Some(path) = &args.fixed {
         files::read_fixed(&mut graph, path)?;

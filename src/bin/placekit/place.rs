@@ -57,8 +57,7 @@ enum Stages {
 
 pub fn run(args: &Args) -> Result<()> {
     args.common.plot.as_deref().map_or(Ok(()), Picture::check_extension)?;
-    let inputs: Vec<_> = [&args.design].into_iter().chain(&args.lef).map(AsRef::as_ref).collect();
-    let session = Session::start(&args.common, &inputs, &[&args.output])?;
+    let session = Session::start(&args.common, &[&args.output])?;
     let design = read_design(&session.context, &args.design, &args.lef, &Default::default())?;
     let mut placer = Placer::new(&design)?;
     let mut options = Options::default();

@@ -40,7 +40,7 @@ enum Method {
 
 pub fn run(args: &Args) -> Result<()> {
     args.common.plot.as_deref().map_or(Ok(()), plot::check_3d_extension)?;
-    let session = Session::start(&args.common, &[&args.design], &[&args.output])?;
+    let session = Session::start(&args.common, &[&args.output])?;
     let design = format::read_design(&session.context, &args.design)?;
     let mut placer = Placer::new(&design)?;
     let mut options = StackOptions::default();

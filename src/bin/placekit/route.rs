@@ -54,7 +54,7 @@ enum Method {
 pub fn run(args: &Args) -> Result<()> {
     args.common.plot.as_deref().map_or(Ok(()), Picture::check_extension)?;
     let outputs = [&[args.output.as_path()], args.overflow_list.as_deref().as_slice()].concat();
-    let session = Session::start(&args.common, &[&args.problem], &outputs)?;
+    let session = Session::start(&args.common, &outputs)?;
     let mut maze = routing::read(&session.context, &args.problem)?;
     maze.set_bend_cost(args.bend_cost.into())?;
     let mut options = Options::default();

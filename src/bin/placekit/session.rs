@@ -76,7 +76,7 @@ pub struct Session {
 
 impl Session {
     /// Starts the clock, once it is clear that `outputs` and the plot can be written.
-    pub fn start(args: &CommonArgs, _inputs: &[&Path], outputs: &[&Path]) -> Result<Self> {
+    pub fn start(args: &CommonArgs, outputs: &[&Path]) -> Result<Self> {
         let start = Instant::now();
         files::check(&[outputs, args.plot.as_deref().as_slice()].concat())?;
         let _ = ctrlc::set_handler(interrupt);

@@ -95,6 +95,8 @@ def test_an_output_that_cannot_be_written_is_refused_before_the_run(command: str
 # Every way in which a command comes to read a file. The last argument is to be an output.
 READS = {
     "place design.aux --start start.pl -o": "design.nodes design.nets design.pl design.scl",
+    "place chip.def --lef chip.lef -o": "",
+    "check design.aux start.pl --plot": "design.nets",
     "place3d design.aux -o": "design.wts",
     "place3d dies.txt -o": "",
     "partition hypergraph.hgr --fixed hypergraph.fix --initial partition.txt -o": "",
