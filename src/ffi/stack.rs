@@ -209,7 +209,9 @@ pub unsafe extern "C" fn plk_design_get_top_die(
     design: *const plk_design,
     out: *mut *mut plk_design,
 ) -> plk_status {
-    unsafe { create(out, || of_dies(&*shared(design)?, Design::top_die)) }
+    unsafe {
+        create(out, || of_dies(&*shared(design)?, |design| design.try_top_die().transpose())?)
+    }
 }
 
 /// Chooses each cell's tier and position, and leaves a legal placement. Cells that fit on no

@@ -58,6 +58,11 @@ impl<'a> Lines<'a> {
         Self { name, rest, classes, number: 0, raw: "", words: Vec::new() }
     }
 
+    /// As `clone`, for a line that may have any number of words.
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self { words: memory::copied(&self.words)?, ..*self })
+    }
+
     /// Moves to the next line that has a word; false at the end of the file.
     pub fn advance(&mut self) -> Result<bool> {
         while self.advance_any()? {

@@ -46,7 +46,7 @@ impl<'a> Table<'a> {
             } else if is_heading(&rows.cells, &header) {
                 header = memory::copied(&rows.cells)?;
             } else {
-                first = Some(rows.clone());
+                first = Some(rows.try_clone()?);
             }
         }
         let empty = |cells: &[&str]| cells.iter().take_while(|cell| cell.is_empty()).count();
@@ -133,7 +133,8 @@ impl<'a> Table<'a> {
         if let Some(&known) = self.commas.get() {
             return Ok(known);
         }
-        let (mut rows, mut found) = (self.first.clone(), Commas::Ambiguous);
+        let (mut rows, mut found) =
+            (self.first.as_ref().map(Rows::try_clone).transpose()?, Commas::Ambiguous);
         while let Some(row) = &mut rows {
             if row.cells.iter().any(|cell| cell.contains('.') && parse_real(cell).is_some()) {
                 found = Commas::BesidePoint(row.lines.number());
@@ -153,7 +154,6 @@ impl<'a> Table<'a> {
 }
 
 /// Lines cut into cells.
-#[derive(Clone)]
 struct Rows<'a> {
     lines: Lines<'a>,
     /// The separator that a `sep=` line named.
@@ -164,6 +164,10 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
+    fn try_clone(&self) -> Result<Self> {
+        Ok(Self { lines: self.lines.try_clone()?, cells: memory::copied(&self.cells)?, ..*self })
+    }
+
     fn advance(&mut self) -> Result<bool> {
         while self.lines.advance_any()? {
             self.split()?;

@@ -5,7 +5,7 @@ use super::problem::Bounds;
 use super::{Balance, Options};
 use crate::Result;
 use crate::error::{ensure, fail};
-use crate::runtime::check;
+use crate::runtime::{check, memory};
 
 /// The most blocks in a partition.
 pub(crate) const MAX_BLOCKS: usize = 1 << 16;
@@ -34,10 +34,10 @@ pub(super) fn bounds(options: &Options, total: u64) -> Result<Vec<Bounds>> {
         }
         Balance::Caps(caps) => {
             check::length("caps", caps.len(), k)?;
-            return Ok(caps.iter().map(|&cap| between(0, cap)).collect());
+            return memory::collected(caps.iter().map(|&cap| between(0, cap)));
         }
     };
-    Ok(vec![for_all; k])
+    memory::filled(k, for_all)
 }
 
 /// The whole number that `value` would be but for rounding errors at this scale, or else `value`.
@@ -63,7 +63,7 @@ pub(super) fn check_feasible(netlist: &Netlist, bounds: &[Bounds]) -> Result<()>
     if let Some(weight) = weights.iter().find(|&&weight| weight > most) {
         fail!(Infeasible, "a vertex weighs {weight} of {total}, but no block may hold over {most}");
     }
-    let (mut loads, mut free) = (vec![None; k], vertices);
+    let (mut loads, mut free) = (memory::filled(k, None)?, vertices);
     for (&block, weight) in netlist.fixed.iter().zip(weights).filter(|(block, _)| **block != FREE) {
         *loads[block as usize].get_or_insert(0) += weight;
         free -= 1;

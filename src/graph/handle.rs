@@ -171,7 +171,7 @@ impl Graph {
 
     /// The figures of the partition, with no bound on its blocks.
     pub(crate) fn quality(&self) -> Result<Quality> {
-        let bounds = vec![Bounds { min: 0, max: i64::MAX }; self.block_count() as usize];
+        let bounds = memory::filled(self.block_count() as usize, Bounds { min: 0, max: i64::MAX })?;
         Ok(self.netlist().measure(self.blocks()?, &bounds)?.0)
     }
 

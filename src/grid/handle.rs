@@ -17,7 +17,7 @@ use crate::error::ensure;
 use crate::runtime::{check, memory};
 use crate::{Context, Result, simd};
 
-/// Waking the pool from outside costs about as much as this many cells.
+/// Waking a worker costs about as much as this many cells.
 const CELLS_PER_WAKING: usize = 32 * CELLS_PER_THREAD;
 
 /// A region divided into bins, on which cells repel like charges.

@@ -142,14 +142,19 @@ impl Grid {
     }
 
     /// Runs `work` with those of `cells` that are taken set free, and takes them again after.
-    pub fn with_open<R>(&mut self, cells: &[u32], work: impl FnOnce(&Self) -> R) -> R {
+    pub fn with_open<R>(
+        &mut self,
+        cells: &[u32],
+        work: impl FnOnce(&Self) -> Result<R>,
+    ) -> Result<R> {
         struct Opened<'a>(&'a mut Grid, Vec<u32>);
         impl Drop for Opened<'_> {
             fn drop(&mut self) {
                 self.1.iter().for_each(|&cell| self.0.set_taken(cell, true));
             }
         }
-        let taken: Vec<u32> = cells.iter().copied().filter(|&cell| self.is_taken(cell)).collect();
+        let mut taken = memory::copied(cells)?;
+        taken.retain(|&cell| self.is_taken(cell));
         taken.iter().for_each(|&cell| self.set_taken(cell, false));
         let opened = Opened(self, taken);
         work(opened.0)

@@ -97,9 +97,9 @@ impl Negotiation<'_, '_> {
     fn route_first(&mut self) -> Result<()> {
         let (nets, shape) = (self.problem.nets, self.problem.grid.shape);
         // Short nets have the least choice, so they go first.
-        self.order.sort_by_cached_key(|&net| {
-            Bounds::around(&shape, nets.pins(net as usize).iter().copied()).span([1; 3])
-        });
+        let span = |net| Bounds::around(&shape, nets.pins(net).iter().copied()).span([1; 3]);
+        let spans = memory::collected((0..self.order.len()).map(span))?;
+        self.order.sort_unstable_by_key(|&net| (spans[net as usize], net));
         for index in 0..self.order.len() {
             if index % 1024 == 0 {
                 self.report("route", index, index as f64 / self.order.len() as f64)?;

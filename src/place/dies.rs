@@ -120,16 +120,22 @@ impl Design {
     }
 
     /// The top die as a design of its own, if there is one.
+    ///
+    /// # Panics
+    /// If memory runs out, which [`try_top_die`](Self::try_top_die) reports as an error.
     pub fn top_die(&self) -> Option<Design> {
-        let dies = self.dies.as_ref()?;
-        let cells = Cells { size: dies.cells.size.clone(), ..Cells::clone(&self.cells) };
-        let nets = Nets { pin_offset: dies.nets.pin_offset.clone(), ..Nets::clone(&self.nets) };
-        Some(Self {
-            cells: cells.into(),
-            nets: nets.into(),
-            rows: dies.rows.clone(),
-            dies: None,
-            ..self.clone()
-        })
+        self.try_top_die().expect("there is memory for a copy of the design")
+    }
+
+    /// As [`top_die`](Self::top_die), but a lack of memory is an error.
+    pub fn try_top_die(&self) -> Result<Option<Design>> {
+        let Some(dies) = &self.dies else { return Ok(None) };
+        let (mut cells, mut nets) = (self.cells.try_clone()?, self.nets.try_clone()?);
+        for axis in 0..2 {
+            cells.size[axis].copy_from_slice(&dies.cells.size[axis]);
+            nets.pin_offset[axis].copy_from_slice(&dies.nets.pin_offset[axis]);
+        }
+        let (cells, nets, rows) = (cells.into(), nets.into(), dies.rows.clone());
+        Ok(Some(Self { cells, nets, rows, dies: None, ..self.clone() }))
     }
 }

@@ -4,7 +4,7 @@
 //! that can must also leave some headroom, which is checked after every so many bytes.
 
 use std::cell::Cell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::hash::{BuildHasher, Hash};
 
@@ -93,6 +93,17 @@ pub(crate) fn reserve_entries<K: Eq + Hash, V>(
         return Ok(());
     }
     granted(map.try_reserve(more).is_ok(), 2 * (map.len() + more + 1) * size_of::<(K, V)>())
+}
+
+/// Makes room for `more` members.
+pub(crate) fn reserve_members<T: Eq + Hash>(
+    set: &mut HashSet<T, impl BuildHasher>,
+    more: usize,
+) -> Result<()> {
+    if set.capacity() - set.len() >= more {
+        return Ok(());
+    }
+    granted(set.try_reserve(more).is_ok(), 2 * (set.len() + more + 1) * size_of::<T>())
 }
 
 /// Fails now if `bytes` more could not be had. For solvers whose working memory is many small

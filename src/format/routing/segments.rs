@@ -53,7 +53,9 @@ pub(super) fn read(maze: &Maze, text: &Text) -> Result<Vec<Route>> {
 }
 
 fn segment(lines: &Lines, size: [u32; 3]) -> Result<[Point; 2]> {
-    let text = lines.words().concat();
+    let mut text = String::new();
+    memory::reserve_text(&mut text, lines.raw().len())?;
+    text.extend(lines.words().iter().copied());
     let point = |text: &str| {
         let numbers: Option<Vec<i64>> = text.split(',').take(4).map(parse_integer).collect();
         let [x, y, layer] = numbers?.try_into().ok()?;

@@ -192,6 +192,7 @@ impl Steiner {
                     let part = self.rework(task, centre, width, random, meter)?;
                     descent.cost = descent.cost.saturating_sub(part.gain);
                     descent.is_optimal = part.is_optimal;
+                    memory::reserve_members(&mut covered, part.middle.len())?;
                     covered.extend(part.middle);
                     if part.was_too_large {
                         width = width.saturating_sub(1);

@@ -32,7 +32,7 @@ impl Stack {
     pub fn new(design: &Design, options: &StackOptions) -> Result<Self> {
         options.check()?;
         let (tier_count, rules) = (options.tiers as usize, design.die_rules().copied());
-        let (designs, tier, default_weight) = match design.top_die() {
+        let (designs, tier, default_weight) = match design.try_top_die()? {
             Some(top) => {
                 ensure!(
                     tier_count == 2,

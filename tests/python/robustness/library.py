@@ -9,8 +9,8 @@ from typing import Any
 import cffi
 
 ROOT = Path(__file__).resolve().parents[3]
-LIBRARY = Path(os.environ.get("PLACEKIT_LIBRARY", ROOT / "build/cmake/libplacekit.so"))
-COMMAND = Path(os.environ.get("PLACEKIT_COMMAND", ROOT / "build/cmake/bin/placekit"))
+LIBRARY = Path(os.environ.get("PLACEKIT_LIBRARY", ROOT / "build/cmake/libplacekit.so")).absolute()
+COMMAND = Path(os.environ.get("PLACEKIT_COMMAND", ROOT / "build/cmake/bin/placekit")).absolute()
 
 
 def _declarations() -> str:

@@ -41,8 +41,16 @@ def _is_output(c_type: str) -> bool:
 class Attempt:
     """Valid arguments for one call on `handle`. Files are written to the current folder."""
 
-    def __init__(self, name: str, handle: Any, context: Any) -> None:
-        self.name, self.types, self.given = name, PROTOTYPES[name], CALLS[name].given
+    def __init__(
+        self,
+        name: str,
+        handle: Any,
+        context: Any,
+        given: Arguments | None = None,
+        length: int = OUTPUT_LENGTH,
+    ) -> None:
+        self.name, self.types, self.length = name, PROTOTYPES[name], length
+        self.given = CALLS[name].given if given is None else given
         self.handle, self.context = handle, context
         self.kept: list[Any] = []
         self.arguments = {parameter: self._valid(parameter) for parameter in self.types}
@@ -64,14 +72,16 @@ class Attempt:
             self.kept += [ffi.new("char[]", os.fsencode(text)) for text in given or []]
             return ffi.new("char *[]", self.kept)
         if isinstance(given, list):
-            # The padding keeps a count that another state of the handle asks for within bounds.
-            array = ffi.new(f"{c_type.removeprefix('const ')[:-1]}[{OUTPUT_LENGTH}]")
-            array[0 : len(given)] = given
+            # Repeating the values keeps a count that a larger handle asks for within bounds.
+            item = c_type.removeprefix("const ")[:-1]
+            array, once = ffi.new(f"{item}[{self.length}]"), ffi.buffer(ffi.new(f"{item}[]", given))
+            repeats = -(-self.length // len(given))
+            ffi.buffer(array)[:] = (bytes(once) * repeats)[: ffi.sizeof(array)]
             return array
         if parameter in self.given:
             return to_c(given)
         assert _is_output(c_type), f"calls.py gives plk_{self.name} no {parameter}"
-        array = ffi.new(f"{c_type[:-1]}[{OUTPUT_LENGTH}]")
+        array = ffi.new(f"{c_type[:-1]}[{self.length}]")
         ffi.buffer(array)[:] = b"\x5a" * ffi.sizeof(array)
         return array
 
@@ -156,6 +166,9 @@ def _field_spoilers(
 ) -> Iterator[tuple[str, Callable[[Arguments], None]]]:
     for way, size in BAD_SIZES.items():
         yield f"{parameter}.size:{way}", _setter([parameter, "size"], size)
+    wide = [field for _, field in ffi.typeof(c_type).item.fields if ffi.sizeof(field.type) > 4]
+    if wide:
+        yield f"{parameter}.size:inside a field", _setter([parameter, "size"], wide[-1].offset + 4)
     for field, layout in ffi.typeof(c_type).item.fields[1:] if c_type.startswith("const") else []:
         is_array = layout.type.kind == "array"
         for way, value in _bad_values(layout.type.item if is_array else layout.type).items():

@@ -9,10 +9,12 @@ from typing import Any
 
 import pytest
 
-from . import problems, states
-from .formats import COUNTS, SAMPLES, miscounted, read_as, text_of
+from . import large, problems, states
+from .calls import CALLS, WITHOUT_STATUS
+from .formats import COUNTS, miscounted, read_as, text_of
 from .host import in_child, memory_left
-from .library import Refused, call, context, ffi, lib, make, refusal, solve
+from .large import rows, written
+from .library import PROTOTYPES, Refused, call, context, ffi, lib, make, refusal, solve
 
 MIB = 1 << 20
 Action = Callable[[], Any]
@@ -91,54 +93,19 @@ def solving(solver: str, handle: Any, **options: Any) -> Action:
     return lambda: solve(solver, handle, effort=1, **options)
 
 
-def solved(solver: str, handle: Any) -> Any:
-    solve(solver, handle, effort=1, time_limit=0.05 * (solver != "maze_route"))
-    return handle
+def reading(function: str, text: str, *arguments: Any) -> Action:
+    return partial(make, function, context(), written("input", text), *arguments)
 
 
-def reading(function: str, path: Path, text: str, *arguments: Any) -> Action:
-    path.write_text(text)
-    return lambda: make(function, context(), path, *arguments)
+def large_library() -> Action:
+    cells = "Tech old 50002\n" + rows("LibCell c{n} 1 1 1\nPin a 0 0\n", 50_000)
+    return reading("design_read", text_of("dies.txt").replace("Tech old 2\n", cells))
 
 
-def rows(template: str, count: int = 50_000) -> str:
-    return "".join(template.format(n=n, next=n + 1, small=n % 200) for n in range(count))
-
-
-def bookshelf(folder: Path) -> Action:
-    for name in ("design.aux", "design.scl"):
-        (folder / name).write_bytes((SAMPLES / name).read_bytes())
-    (folder / "design.nodes").write_text(rows("a/long/name/{n} 1 10\n", 50_001))
-    (folder / "design.nets").write_text(
-        rows("NetDegree : 2 n{n}\na/long/name/{n}\na/long/name/{next}\n")
-    )
-    (folder / "design.wts").write_text(rows("n{n} 2\n"))
-    (folder / "design.pl").write_text(rows("a/long/name/{n} 0 0\n", 50_001))
-    return lambda: make("design_read", context(), folder / "design.aux")
-
-
-def large_library(folder: Path) -> Action:
-    cells = "Tech old 50002\n" + rows("LibCell c{n} 1 1 1\nPin a 0 0\n")
-    return reading(
-        "design_read", folder / "dies", text_of("dies.txt").replace("Tech old 2\n", cells)
-    )
-
-
-def many_nets(folder: Path) -> Action:
-    head = "grid 200 200\nvertical capacity 9\nhorizontal capacity 9\nnum net 50000\n"
-    return reading("maze_read", folder / "grid", head + rows("net{n} {n} 1\n{small} 0\n"))
-
-
-def saved_routes(folder: Path) -> Action:
-    maze = many_nets(folder)()
-    (folder / "routes").write_text(rows("net{n} {n}\n({small}, 0, 1)-({small}, 9, 1)\n!\n"))
-    return lambda: call("maze_read_routes", maze, folder / "routes")
-
-
-def start_positions(folder: Path) -> Action:
-    design = problems.design(context(), [1] * 50_000, [])
-    (folder / "start.pl").write_text(rows("c{n} 0 0\n"))
-    return lambda: call("design_read_placement", design, folder / "start.pl", None, None, 50_000)
+def saved_routes() -> Action:
+    maze = make("maze_read", context(), large.capacity_grid(50_000))
+    routes = rows("net{n} {n}\n({small}, 0, 1)-({small}, 9, 1)\n!\n", 50_000)
+    return partial(call, "maze_read_routes", maze, written("routes", routes))
 
 
 def grid_step(bins: list[int]) -> Action:
@@ -152,10 +119,6 @@ def grid_step(bins: list[int]) -> Action:
     return step
 
 
-def circuit(count: int) -> Any:
-    return make("placer_new", problems.circuit(context(), count))
-
-
 def netlist(count: int) -> Any:
     return problems.graph(context(), count, problems.local_nets(count))
 
@@ -166,68 +129,99 @@ def sparse(solver: str) -> Action:
     return lambda: solving(solver, make("placer_new", design))()
 
 
-def plotting(function: str, handle: Any, path: Path) -> Action:
-    return lambda: call(function, handle, path)
-
-
 def steiner_maze() -> Any:
     return problems.maze(context(), (400, 400), [problems.scattered(400, 100)])
 
 
-# Each prepares, with all the memory it likes, an action that needs some megabytes.
-HUNGRY: dict[str, Callable[[Path], Action]] = {
-    "read Bookshelf": bookshelf,
-    "read a start": start_positions,
+# Shapes and methods that the large call of a function does not reach. Each prepares, with all the
+# memory it likes, an action that needs some megabytes.
+HUNGRY: dict[str, Callable[[], Action]] = {
     "read two dies": large_library,
-    "read hMETIS": lambda f: reading(
-        "graph_read", f / "a.hgr", "50000 50000\n" + rows("1 {next}\n"), 0
+    "read METIS": lambda: reading(
+        "graph_read",
+        "50001 50000\n" + rows("{next} ", 50_001)[2:] + "\n" + "1\n" * 50_000,
+        lib.PLK_GRAPH_FORMAT_METIS,
     ),
-    "read a list": lambda f: reading("graph_read", f / "a", "50000\n" + rows("{n} {small}\n"), 0),
-    "read boxes": lambda f: reading("tree_read", f / "boxes", rows("1 2 {next}\n")),
-    "read a packing": lambda f: reading(
-        "tree_read_result", f / "a", "1 1 5e4\n5e4\n" + rows("1 1 1 0 0 {n}\n")
-    ),
-    "read a maze": lambda f: reading("maze_read", f / "maze", rows("2:n{n} 0 2:n{n}\n")),
-    "read a capacity grid": many_nets,
-    "read routes": saved_routes,
-    "step a grid": lambda _: grid_step([256, 300]),
-    "step a grid of prime length": lambda _: grid_step([20_011, 2]),
-    "place": lambda _: solving("placer_run", circuit(3000)),
-    "place in many rows": lambda _: sparse("placer_run"),
-    "fold": lambda _: solving("placer_run_3d", circuit(1500)),
-    "fold many rows": lambda _: sparse("placer_run_3d"),
-    "bisect": lambda _: solving("graph_partition", netlist(10_000)),
-    "divide": lambda _: solving("graph_partition", netlist(3000), blocks=300),
-    "pack": lambda _: solving("tree_pack", problems.boxes(context(), 2000)),
-    "anneal": lambda _: solving("tree_pack", problems.boxes(context(), 2000), method=1),
-    "route a net": lambda _: solving("maze_route", steiner_maze()),
-    "route nets": lambda _: solving("maze_route", problems.congested(context(), 300)),
-    "plot a grid": lambda f: plotting("grid_plot", states.filled_grid(context()), f / "a.png"),
-    "plot cells": lambda f: plotting("placer_plot", circuit(60_000), f / "a.svg"),
-    "plot boxes": lambda f: plotting(
-        "tree_plot", solved("tree_pack", problems.boxes(context(), 20_000)), f / "a.png"
-    ),
-    "plot routes": lambda f: plotting(
-        "maze_plot", solved("maze_route", steiner_maze()), f / "a.svg"
-    ),
+    "read a list": lambda: reading("graph_read", "50000\n" + rows("{n} {small}\n", 50_000), 0),
+    "read a maze": lambda: reading("maze_read", rows("2:n{n} 0 2:n{n}\n", 50_000)),
+    "read a maze of one row": lambda: reading("maze_read", "2 " + "0 " * 500_000 + "2"),
+    "read segments": saved_routes,
+    "step a grid": lambda: grid_step([256, 300]),
+    "step a grid of prime length": lambda: grid_step([20_011, 2]),
+    "place in many rows": lambda: sparse("placer_run"),
+    "fold": lambda: solving("placer_run_3d", make("placer_new", problems.circuit(context(), 1500))),
+    "fold many rows": lambda: sparse("placer_run_3d"),
+    "bisect": lambda: solving("graph_partition", netlist(10_000)),
+    "divide": lambda: solving("graph_partition", netlist(3000), blocks=300),
+    "anneal": lambda: solving("tree_pack", problems.boxes(context(), 2000), method=1),
+    "route a net": lambda: solving("maze_route", steiner_maze()),
+    "route nets": lambda: solving("maze_route", problems.congested(context(), 300)),
 }
 
 
-def succeeds_within(room: int, action: Action) -> bool:
-    try:
-        with memory_left(room):
-            action()
-    except Refused as refused:
-        assert refused.status == lib.PLK_ERROR_MEMORY, refused
-        return False
-    return True
+def climb(action: Action) -> None:
+    """Repeats the action with more and more memory, until that is no longer what it lacks."""
+    room = MIB // 4
+    while True:
+        try:
+            with memory_left(room):
+                action()
+            return
+        except Refused as refused:
+            assert refused.status == lib.PLK_ERROR_MEMORY, refused
+        room += room // 8
 
 
 @pytest.mark.parametrize("name", HUNGRY)
-def test_running_out_of_memory_at_any_point_is_a_status(name: str, tmp_path: Path) -> None:
-    def climb() -> None:
-        action, room = HUNGRY[name](tmp_path), MIB // 4
-        while not succeeds_within(room, action):
-            room += room // 8
+def test_running_out_of_memory_at_any_point_is_a_status(name: str) -> None:
+    in_child(lambda: climb(HUNGRY[name]()))
 
-    in_child(climb)
+
+def items_for(name: str) -> int:
+    """Solvers get fewer, as they run many times and need much more memory for each."""
+    is_slow = "options" in PROTOTYPES[name] and name.startswith(("placer", "graph_part", "tree"))
+    return 2000 if is_slow else 250_000
+
+
+def test_every_exported_function_has_a_large_call() -> None:
+    assert set(PROTOTYPES) == {*CALLS, *WITHOUT_STATUS}
+    lacking = [
+        name
+        for name, entry in CALLS.items()
+        if entry.state not in large.STATES
+        or (large.needs_inputs(name) and name not in large.INPUTS)
+    ]
+    assert not lacking, "give these functions' states or inputs large counterparts in large.py"
+
+
+# Functions that start from the same handle share the time that it takes to make.
+GROUPS: dict[tuple[states.State, int], list[str]] = {}
+for function, entry in CALLS.items():
+    GROUPS.setdefault((entry.state, items_for(function)), []).append(function)
+
+
+@pytest.mark.parametrize("names", GROUPS.values(), ids=lambda names: f"{names[0]}+{len(names) - 1}")
+def test_no_function_aborts_when_memory_runs_out(names: list[str]) -> None:
+    count = items_for(names[0])
+
+    def climb_through(name: str, handle: Any, shared: Any) -> None:
+        attempt = large.attempt(name, handle, shared, count)
+
+        def run() -> None:
+            if status := attempt.run():
+                raise Refused(status)
+
+        climb(run)
+
+    def find_faults() -> list[str]:
+        shared, faults = context(), []
+        handle = large.STATES[CALLS[names[0]].state](shared, count)
+        for name in names:
+            try:
+                in_child(partial(climb_through, name, handle, shared))
+            except AssertionError as fault:
+                faults.append(f"plk_{name}: {fault}")
+        return faults
+
+    faults = in_child(find_faults)
+    assert not faults, "\n".join(faults)
