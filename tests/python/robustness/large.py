@@ -81,6 +81,16 @@ def _after(state: Large, solver: str, *arguments: Any, share: float = 1, **optio
     return reach
 
 
+def _placed(context: Any, count: int) -> Any:
+    """Cells of one width side by side, which is legal without the time that a solver takes."""
+    design = problems.design(context, [4] * count, problems.local_nets(count))
+    placer, row_count = make("placer_new", design), info(design).row_count
+    x = [4 * (cell // row_count) for cell in range(count)]
+    y = [problems.ROW_HEIGHT * (cell % row_count) for cell in range(count)]
+    call("placer_set_positions", placer, x, y, None, count)
+    return placer
+
+
 def _graph(context: Any, count: int) -> Any:
     graph = problems.graph(context, count, problems.local_nets(count))
     call("graph_set_blocks", graph, [vertex % 2 for vertex in range(count)], count)
@@ -127,10 +137,10 @@ STATES: dict[states.State, Large] = {
     states.two_dies: _dies,
     states.new_placer: _placer(problems.circuit),
     states.new_die_placer: _placer(_dies),
-    states.stepped: _after(_placer(problems.circuit), "placer_step", 1, time_limit=0.1),
-    states.placed: _after(_placer(problems.circuit), "placer_run", time_limit=0.1),
-    states.folded: _after(_placer(problems.circuit), "placer_run_3d", share=0.2, time_limit=0.1),
-    states.stacked: _after(_placer(_dies), "placer_run_3d", share=0.2, time_limit=0.1),
+    states.stepped: _after(_placer(problems.circuit), "placer_step", 2),
+    states.placed: _placed,
+    states.folded: _after(_placer(problems.circuit), "placer_spread_3d", share=0.2, time_limit=0.1),
+    states.stacked: _after(_placer(_dies), "placer_spread_3d", share=0.2, time_limit=0.1),
     states.partitioned: _graph,
     states.decoded: _tree,
     states.routed: _after(_maze, "maze_route"),
@@ -204,7 +214,12 @@ INPUTS: dict[str, Large] = {
     "design_read_lefdef": _lefdef,
     "design_set_master_pins": _master_pins,
     "design_set_net_pins": lambda *_: {"master_pin": [lib.PLK_DESIGN_NONE]},
-    "design_set_regions": lambda _, count: {"offsets": list(range(count + 1))},
+    "design_set_regions": lambda *_: {
+        "offsets": list(range(0, 240_001, 4)),
+        "region_count": 60_000,
+        "region_rect_count": 240_000,
+    },
+    "design_set_pin_slots": lambda _, count: {"x": list(range(count))},
     "placer_read_placement": _file("c{n} 0 0 : FN\n"),
     "design_read_placement": _file("c{n} 0 0\n"),
     "design_set_dies": _top_die,
@@ -249,6 +264,6 @@ def attempt(name: str, handle: Any, context: Any, count: int) -> Attempt:
         wanted = count_of(handle, list(PROTOTYPES[name])[-1])
         given["names"] = rows("a/long/name/{n} ", wanted).split()
     if "capacity" in given:
-        given["capacity"] = 16 * count
+        given["capacity"] = 8 * count
     given.update(INPUTS[name](handle, count) if name in INPUTS else {})
-    return Attempt(name, handle, context, given, length=16 * count)
+    return Attempt(name, handle, context, given, length=8 * count)

@@ -159,7 +159,7 @@ HUNGRY: dict[str, Callable[[], Action]] = {
 }
 
 
-def climb(action: Action) -> None:
+def climb(action: Action, growth: float = 1.125) -> None:
     """Repeats the action with more and more memory, until that is no longer what it lacks."""
     room = MIB // 4
     while True:
@@ -169,7 +169,7 @@ def climb(action: Action) -> None:
             return
         except Refused as refused:
             assert refused.status == lib.PLK_ERROR_MEMORY, refused
-        room += room // 8
+        room = int(room * growth)
 
 
 @pytest.mark.parametrize("name", HUNGRY)
@@ -211,7 +211,7 @@ def test_no_function_aborts_when_memory_runs_out(names: list[str]) -> None:
             if status := attempt.run():
                 raise Refused(status)
 
-        climb(run)
+        climb(run, 1.25)
 
     def find_faults() -> list[str]:
         shared, faults = context(), []
