@@ -218,6 +218,6 @@ impl<'a> Words<'a> {
     /// A length for x and y alike, or one for each.
     fn one_or_two(&mut self, what: &str) -> Result<[f64; 2]> {
         let x = self.number(what, MAX_MICRONS)?;
-        Ok([x, { *self }.number(what, MAX_MICRONS).unwrap_or(x)])
+        Ok([x, if { *self }.accept(";") { x } else { self.number(what, MAX_MICRONS)? }])
     }
 }
