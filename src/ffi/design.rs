@@ -411,7 +411,7 @@ pub unsafe extern "C" fn plk_design_get_net_names(
 }
 
 /// Reads positions for the design's cells from a Bookshelf .pl file, with NaN for cells that it
-/// does not list. The design is not changed.
+/// does not list. The design is not changed. plk_placer_read_placement takes orientations too.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn plk_design_read_placement(
     design: *const plk_design,

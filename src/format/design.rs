@@ -28,18 +28,18 @@ pub fn read_design(context: &Context, path: &Path) -> Result<Design> {
 }
 
 /// Gives the placer the placement in a file: a DEF if its design came from one, and else a Bookshelf
-/// `.pl` file. Movable cells that the file does not place are then new, and other cells stay.
+/// `.pl` file. Movable cells that the file does not place are then new, and fixed cells stay.
 pub fn read_placement(placer: &mut Placer, path: &Path) -> Result<()> {
     let design = placer.design();
     let ([x, y], orientations) = if lefdef::is_from_def(design) {
-        let placement = lefdef::read_placement(design, path)?;
-        (placement.position, Some(placement.orientations))
+        lefdef::read_placement(design, path).map(|all| (all.position, all.orientations))?
     } else {
-        (bookshelf::read_placement(design, path)?, None)
+        bookshelf::read_oriented_placement(design, path)
+            .map(|all| (all.position, all.orientations))?
     };
     let placed = memory::collected(x.iter().map(|x| !x.is_nan()))?;
     placer.set_positions([&x, &y], Some(&placed))?;
-    orientations.map_or(Ok(()), |orientations| placer.set_orientations(&orientations))
+    placer.set_orientations(&orientations)
 }
 
 /// Writes the placer's current placement: a flat one as DEF if the design came from that and else

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use placekit::format::{self, bookshelf, lefdef};
+use placekit::format::{bookshelf, lefdef};
 use placekit::place::{CellKind, Design, Placer, ViolationKind};
 use placekit::plot::{self, Picture};
 use placekit::{Context, Error, ErrorKind, LogLevel, Result};
@@ -95,17 +95,20 @@ fn moved(design: &Design, original: usize, cell: usize) -> Finding {
 }
 
 fn bookshelf_result(design: &Design, path: &Path) -> Result<(Placer, Vec<Finding>)> {
-    let mut placer = Placer::new(design)?;
-    format::read_placement(&mut placer, path)?;
-    let ([x, y], before) = (bookshelf::read_placement(design, path)?, design.cell_positions());
-    let has_moved = |&cell: &usize| {
-        is_fixed(design, cell)
-            && !x[cell].is_nan()
-            && [x[cell], y[cell]] != before.map(|at| at[cell])
+    let (result, mut placer) =
+        (bookshelf::read_oriented_placement(design, path)?, Placer::new(design)?);
+    let [x, y] = &result.position;
+    let is_listed: Vec<_> = x.iter().map(|x| !x.is_nan()).collect();
+    placer.set_positions([x, y], Some(&is_listed))?;
+    placer.set_orientations(&result.orientations)?;
+    let has_moved = |cell: usize| {
+        [x[cell], y[cell]] != design.cell_positions().map(|at| at[cell])
+            || result.orientations[cell] != design.orientation(cell)
     };
+    let fixed = (0..x.len()).filter(|&cell| is_listed[cell] && is_fixed(design, cell));
     Ok((
         placer,
-        (0..design.cell_count()).filter(has_moved).map(|cell| moved(design, cell, cell)).collect(),
+        fixed.filter(|&cell| has_moved(cell)).map(|cell| moved(design, cell, cell)).collect(),
     ))
 }
 
