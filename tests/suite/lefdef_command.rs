@@ -154,11 +154,15 @@ fn check_judges_a_bookshelf_result() {
     for flag in ["--no-mirror", "--mirror"] {
         let run = json(&bench, &format!("place design.aux -o out.pl --effort 1 {flag}"), true);
         assert_eq!(json(&bench, "check design.aux out.pl", true)["hpwl"], run["hpwl"]);
-        let again = "place design.aux -o again.pl --start out.pl --stages legalize";
-        assert_eq!(json(&bench, again, true)["hpwl"], run["hpwl"]);
     }
     let result = fs::read_to_string(bench.path("out.pl")).unwrap();
-    assert!(result.contains(": FN") || result.contains(": S"), "{result}");
+    bench.save("turned.pl", result.replace(": N", ": FN"));
+    let turned = json(&bench, "check design.aux turned.pl", false);
+    assert_eq!(violations(&turned), ["ram5 fixed_moved", "pad6 fixed_moved"]);
+    let started =
+        json(&bench, "place design.aux -o x.pl --start turned.pl --stages legalize", true);
+    assert_eq!(started["hpwl"], turned["hpwl"]);
+    assert_ne!(turned["hpwl"], json(&bench, "check design.aux out.pl", true)["hpwl"]);
     let fixed = result.lines().find(|line| line.contains("/FIXED")).unwrap();
     let name = fixed.split_whitespace().next().unwrap();
     let others = result.lines().filter(|line| !line.starts_with("or2") && *line != fixed);

@@ -70,7 +70,7 @@ class Attempt:
             return os.fsencode(given)
         if c_type == "const char *const *":
             self.kept += [ffi.new("char[]", os.fsencode(text)) for text in given or []]
-            return ffi.new("char *[]", self.kept)
+            return ffi.new(f"char *[{max(OUTPUT_LENGTH, len(self.kept))}]", self.kept)
         if isinstance(given, list):
             # Repeating the values keeps a count that a larger handle asks for within bounds.
             item = c_type.removeprefix("const ")[:-1]
