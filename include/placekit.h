@@ -43,7 +43,7 @@ extern "C" {
 #define PLK_VERSION_MAJOR 0
 
 // Rises when the API grows.
-#define PLK_VERSION_MINOR 1
+#define PLK_VERSION_MINOR 2
 
 // Rises with fixes.
 #define PLK_VERSION_PATCH 0
@@ -644,7 +644,7 @@ plk_status plk_design_get_net_names(const plk_design *design,
                                     size_t *length);
 
 // Reads positions for the design's cells from a Bookshelf .pl file, with NaN for cells that it
-// does not list. The design is not changed.
+// does not list. The design is not changed. plk_placer_read_placement takes orientations too.
 plk_status plk_design_read_placement(const plk_design *design,
                                      const char *path,
                                      double *x,

@@ -10,7 +10,7 @@ use crate::{ErrorKind, Stop};
 /// The version of this header. plk_version() gives the library's.
 pub const PLK_VERSION_MAJOR: u32 = 0;
 /// Rises when the API grows.
-pub const PLK_VERSION_MINOR: u32 = 1;
+pub const PLK_VERSION_MINOR: u32 = 2;
 /// Rises with fixes.
 pub const PLK_VERSION_PATCH: u32 = 0;
 
