@@ -183,7 +183,8 @@ int main() try {
   std::printf("HPWL %.1f microns, %s\n", result.hpwl / 1000, result.legal ? "legal" : "not legal");
   for (size_t index = 0; index < kStages + 3; ++index) {
     const Instance &each = database.instances[index];
-    std::printf("%-5s %6.0f %6.0f %s\n", each.name.c_str(), each.x, each.y, names[each.orientation]);
+    std::printf("%-5s %6.0f %6.0f %s\n", each.name.c_str(), each.x, each.y,
+                names[each.orientation]);
   }
   return placer.violations().cell.empty() ? 0 : 1;
 } catch (const pk::Error &error) {

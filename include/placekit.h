@@ -1117,7 +1117,7 @@ typedef struct {
   uint32_t iterations;
   // 1 when the placement has been checked and is legal.
   uint32_t legal;
-  // How far the call moved the movable cells that had a position, along x plus along y: the mean.
+  // The mean distance, in x plus in y, that the call moved the movable cells with a position.
   double mean_displacement;
   // The largest such distance.
   double max_displacement;

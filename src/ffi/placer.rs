@@ -135,7 +135,7 @@ pub struct plk_placer_result {
     pub iterations: u32,
     /// 1 when the placement has been checked and is legal.
     pub legal: u32,
-    /// How far the call moved the movable cells that had a position, along x plus along y: the mean.
+    /// The mean distance, in x plus in y, that the call moved the movable cells with a position.
     pub mean_displacement: f64,
     /// The largest such distance.
     pub max_displacement: f64,

@@ -100,7 +100,7 @@ fn rect_of(design: &Design, position: [&[f64]; 2], cell: usize) -> Rect {
     Rect::at(position.map(|at| at[cell]), design.size_of(cell))
 }
 
-/// The floorplan and the cells that are `shown`, with a legend below that may have an `extra` entry.
+/// The floorplan and the cells that are `shown`, above a legend that may have an `extra` entry.
 pub(super) fn draw_map(
     picture: &mut Picture,
     area: Area,

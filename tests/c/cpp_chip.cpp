@@ -65,7 +65,8 @@ static void a_violation_names_its_cell_and_rule() {
   design.set_row_attributes({Indices(4, PLK_ORIENTATION_N)});
   design.set_blockages({{0}, {12}, {1}, {16}});
   pk::Placer placer(design);
-  placer.set_positions({0, 2, 4, 0, 2, 4, 0, 2, 4, 0, 2, 4}, {0, 0, 0, 4, 4, 4, 8, 8, 8, 12, 12, 12});
+  placer.set_positions({0, 2, 4, 0, 2, 4, 0, 2, 4, 0, 2, 4},
+                       {0, 0, 0, 4, 4, 4, 8, 8, 8, 12, 12, 12});
   Indices orientations(12, PLK_ORIENTATION_FN);
   orientations[2] = PLK_ORIENTATION_S;
   placer.set_orientations(orientations);

@@ -80,13 +80,13 @@ static void null_arrays_mean_defaults(void) {
 static void refused_input_is_named_and_changes_nothing(void) {
   const plk_status bad = PLK_ERROR_ARGUMENT;
   const double nan[] = {1, NAN, 1};
-  const uint32_t falling[] = {0, 6, 5}, beyond[] = {0, 1, 3, 0, 0};
+  const uint32_t falling[] = {0, 6, 5}, beyond[] = {0, 1, 3, 0, 0}, no_kind[] = {0, 1, 99};
   const char *const twice[] = {"a", "b", "a"}, *const hole[] = {"a", NULL, "c"};
   plk_design *d = sample();
   CHECK_FAILS(plk_design_set_cells(NULL, WIDTH, HEIGHT, X, Y, KIND, 3), bad, "design is NULL");
   CHECK_FAILS(plk_design_set_cells(d, WIDTH, HEIGHT, X, NULL, KIND, 3), bad, "y is NULL");
   CHECK_FAILS(plk_design_set_cells(d, WIDTH, nan, X, Y, KIND, 3), bad, "height[1] is NaN");
-  CHECK_FAILS(plk_design_set_cells(d, WIDTH, HEIGHT, X, Y, beyond, 3), bad, "kind[2] is 3");
+  CHECK_FAILS(plk_design_set_cells(d, WIDTH, HEIGHT, X, Y, no_kind, 3), bad, "kind[2] is 99");
   CHECK_FAILS(plk_design_set_cells(d, WIDTH, HEIGHT, X, Y, KIND, SIZE_MAX), PLK_ERROR_LIMIT,
               "cell_count");
   CHECK_FAILS(plk_design_set_nets(d, falling, NULL, 2, PIN_CELL, DX, DY, 5), bad, "offsets[2]");

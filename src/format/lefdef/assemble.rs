@@ -257,7 +257,8 @@ impl<'b, 'a> Build<'b, 'a> {
         let [x, y] = &slots.points;
         if x.len() < pin_count {
             let message = format!(
-                "{pin_count} pins are unplaced, from {} on, but only {} free tracks cross the die's edge",
+                "{pin_count} pins are unplaced, from {} on, but only {} free tracks cross \
+                 the die's edge",
                 first.name,
                 x.len()
             );

@@ -1,7 +1,7 @@
 //! LEF and DEF 5.8. A design is read from one DEF and its libraries, and written back as the same
 //! text with new placements.
 //!
-//! Its cells are the components in their order, and then the IO pins. Its lengths are the DEF's units.
+//! Its cells are the components in their order, and then the IO pins. Lengths are in DEF units.
 
 mod assemble;
 mod blockages;

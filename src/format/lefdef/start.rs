@@ -20,7 +20,7 @@ use crate::{Result, Search};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Placement {
-    /// Lower-left corners in the design's units, in x and in y. NaN for a cell that it does not place.
+    /// Lower-left corners in the design's units, in x and in y. NaN where it places no cell.
     pub position: [Vec<f64>; 2],
     /// For a cell that it does not place, the design's own orientation.
     pub orientations: Vec<Orientation>,
