@@ -27,6 +27,11 @@ pub fn read(context: &Context, path: &Path) -> Result<Tree> {
     let columns = Columns::new(&table, names, ["width", "depth", "time"], "for X, Y and T")?;
     let mut sizes = [(); 3].map(|()| Vec::new());
     while table.advance()? {
+        if !sizes[0].is_empty() && is_row_of_totals(&table) {
+            let line = table.line();
+            context.warn(&line.warning(line.number(), "this row of totals is not read as a box"));
+            continue;
+        }
         table.line().check_room("boxes", sizes[0].len(), MAX_BOXES)?;
         for (axis, column) in columns.of_row(&table)?.into_iter().enumerate() {
             let size = table.number(column, AXES[axis])?;
@@ -46,6 +51,11 @@ pub fn read(context: &Context, path: &Path) -> Result<Tree> {
         text.name()
     );
     Tree::new(context, sizes.each_ref().map(Vec::as_slice))
+}
+
+fn is_row_of_totals(table: &Table) -> bool {
+    let label = table.cells().first().map_or("", |cell| cell.trim_end_matches(':'));
+    ["total", "totals"].iter().any(|word| label.eq_ignore_ascii_case(word))
 }
 
 /// Replaces the tree's precedence by rows of `BEFORE AFTER`, with boxes numbered from 0.

@@ -38,19 +38,30 @@ impl<'a> Table<'a> {
     /// A cursor before the first data row.
     pub fn new(text: &'a Text) -> Result<Self> {
         let lines = text.lines(Syntax { comments: b"", separators: b"" });
-        let mut rows = Rows { lines, declared: None, separator: None, cells: Vec::new() };
+        let mut rows =
+            Rows { lines, declared: None, of_header: None, separator: None, cells: Vec::new() };
         let (mut header, mut first) = (Vec::new(), None);
         while first.is_none() && rows.advance()? {
             if let Some(separator) = declared_separator(rows.lines.raw()) {
                 rows.declared = Some(separator).filter(|byte| !byte.is_ascii_whitespace());
+            } else if !header.is_empty() && rows.cells.iter().all(|cell| is_unit(cell)) {
+                continue;
             } else if is_heading(&rows.cells, &header) {
                 header = memory::copied(&rows.cells)?;
+                rows.of_header =
+                    rows.separator.map(|mark| (mark, count_of(mark, rows.lines.raw())));
             } else {
                 first = Some(rows.try_clone()?);
             }
         }
         let empty = |cells: &[&str]| cells.iter().take_while(|cell| cell.is_empty()).count();
-        let margin = empty(&rows.cells);
+        let mut margin = empty(&rows.cells);
+        // An empty cell below a title is one of the table's.
+        if rows.of_header.map(|(mark, _)| mark) == rows.separator
+            && header.len() >= rows.cells.len()
+        {
+            margin = margin.min(empty(&header));
+        }
         header.drain(..empty(&header).min(margin));
         Ok(Self { rows, header, first, started: false, margin, commas: OnceCell::new() })
     }
@@ -158,6 +169,8 @@ struct Rows<'a> {
     lines: Lines<'a>,
     /// The separator that a `sep=` line named.
     declared: Option<u8>,
+    /// The header's separator, and how often its line has it.
+    of_header: Option<(u8, usize)>,
     /// This row's separator; `None` for white space.
     separator: Option<u8>,
     cells: Vec<&'a str>,
@@ -199,7 +212,11 @@ impl Rows<'_> {
             let span = self.lines.span(word);
             if span.end > data.len() { &data[span.start..] } else { word }
         });
-        self.separator = self.declared.or_else(|| separator_of(data, words.clone()));
+        // Below a header with remarks or names, their text may hold the other separators.
+        let as_header =
+            self.of_header.filter(|&(mark, count)| count > 2 && count_of(mark, data) == count);
+        let known = self.declared.or(as_header.map(|(mark, _)| mark));
+        self.separator = known.or_else(|| separator_of(data, words.clone()));
         let Some(separator) = self.separator else {
             return words.map(bare).try_for_each(|cell| memory::push(&mut self.cells, cell));
         };
@@ -216,7 +233,18 @@ impl Rows<'_> {
     }
 }
 
-/// A `#` starts a comment unless it is in quotes or touches a name, as in `u#1`.
+fn count_of(mark: u8, line: &str) -> usize {
+    line.bytes().filter(|&byte| byte == mark).count()
+}
+
+/// True for what a row of units below the header may hold.
+fn is_unit(cell: &str) -> bool {
+    const UNITS: [&str; 13] =
+        ["", "-", "m", "cm", "mm", "um", "µm", "nm", "s", "ms", "us", "µs", "ns"];
+    UNITS.contains(&cell.trim_matches(['(', ')', '[', ']']))
+}
+
+/// A `#` starts a comment unless it is quoted, begins a failed formula, or touches a name (`u#1`).
 fn without_comment(line: &str) -> &str {
     let (mut start, mut in_quotes) = (0, false);
     for (at, _) in line.match_indices('#') {
@@ -224,7 +252,8 @@ fn without_comment(line: &str) -> &str {
         in_quotes ^= before.matches('"').count() % 2 == 1;
         let touched = before.rsplit(|c: char| c.is_whitespace() || ",;|".contains(c)).next();
         let touched = touched.map_or("", bare);
-        if !in_quotes && (touched.is_empty() || parse_real(touched).is_some()) {
+        let is_failure = FAILED_FORMULAS.iter().any(|name| line[at..].starts_with(name));
+        if !in_quotes && !is_failure && (touched.is_empty() || parse_real(touched).is_some()) {
             return &line[..at];
         }
         start = at;

@@ -160,6 +160,7 @@ DOUBTFUL = [
     ("boxes.txt", "4 3 2\n5 nan 3\n", 2, "must be a number"),
     ("boxes.txt", "name,wide,deep,long\na,4,3,2\n", 2, '"name", "wide", "deep", "long"'),
     ("boxes.txt", "name,width,height,depth\na,4,3,2\n", 2, "name them width, depth, time"),
+    ("boxes.txt", "name,x,y,t\nfft,#DIV/0!,3,2\n", 2, "#DIV/0!"),
     ("precedence.txt", "1 2\n4 5\n", 2, "count from 0"),
     ("packing.txt", text_of("boxes.txt"), 2, "not a packing"),
     ("maze.txt", "2 0 0\n0 0\n0 0 2\n", 2, "like the first row"),
@@ -245,6 +246,8 @@ def test_a_name_may_hold_a_hash(sample: str, tmp_path: Path) -> None:
     [
         ("name,width,depth,time,remarks", "u#1,{0},{1},{2},ok"),
         ("time;height;width;name;owner;remarks", "{2};{1};{0};big box;Ann;box #2"),
+        ("name,width,depth,time,remarks\n,mm,mm,(s),", ",{0},{1},{2},#N/A"),
+        ("name,x,y,t", "a;b\tc,{0},{1},{2}\nTotal,9,9,9"),
         ("width height depth", "{0} {1} {2}#note"),
     ],
 )
