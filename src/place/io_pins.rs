@@ -104,7 +104,7 @@ impl<'a> Assignment<'a> {
             let corner = [position[0][cell], position[1][cell]];
             let near = Rect::at(corner, design.size_of(cell));
             let runs = (0..assignment.run_bounds.len())
-                .filter(|&run| distance(&assignment.run_bounds[run], &near) == 0.0);
+                .filter(|&run| assignment.run_bounds[run].distance_to(&near) == 0.0);
             let mut candidates = runs.flat_map(|run| run * RUN..slots.len().min((run + 1) * RUN));
             if let Some(slot) = candidates.find(|&slot| {
                 assignment.holder[slot] == NONE && assignment.corner(pin, slot) == corner
@@ -144,7 +144,7 @@ impl<'a> Assignment<'a> {
 
     /// What a pin adds to its nets at the nearest point of `place`.
     fn cost(&self, pin: usize, place: &Rect) -> f64 {
-        self.goals[pin].iter().map(|(weight, others)| weight * distance(others, place)).sum()
+        self.goals[pin].iter().map(|(weight, others)| weight * others.distance_to(place)).sum()
     }
 
     /// Moves a pin to the best free slot, or trades with another `loose` pin. True if it moved.
@@ -183,9 +183,4 @@ impl<'a> Assignment<'a> {
         }
         true
     }
-}
-
-/// Along x plus along y.
-fn distance(a: &Rect, b: &Rect) -> f64 {
-    (0..2).map(|i| (a.lo[i] - b.hi[i]).max(b.lo[i] - a.hi[i]).max(0.0)).sum()
 }

@@ -49,6 +49,11 @@ impl Rect {
         (common.lo[0] < common.hi[0] && common.lo[1] < common.hi[1]).then_some(common)
     }
 
+    /// The gap between the two, along x plus along y.
+    pub(crate) fn distance_to(&self, other: &Self) -> f64 {
+        (0..2).map(|i| (self.lo[i] - other.hi[i]).max(other.lo[i] - self.hi[i]).max(0.0)).sum()
+    }
+
     /// True if each reaches into the other by more than `tolerance`, on both axes.
     pub(crate) fn overlaps(&self, other: &Self, tolerance: f64) -> bool {
         (0..2).all(|i| self.lo[i] < other.hi[i] - tolerance && other.lo[i] < self.hi[i] - tolerance)

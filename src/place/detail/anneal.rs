@@ -5,7 +5,7 @@ use rand::Rng;
 
 use super::board::Board;
 use super::crowding::Crowding;
-use super::metric::Metric;
+use super::metric::{Flat, Metric};
 use super::moves::{Mover, NO_CELL, RandomBits};
 use super::relocate::{Relocator, nearest_gap};
 use super::tile::Tile;
@@ -19,6 +19,9 @@ use crate::simd::{self, dispatch};
 const EXCESS_PRICE: f32 = 20.0;
 /// A cell this many cell sides from where its nets are shortest is beyond the reach of a tile.
 const FAR: f32 = 8.0;
+/// Far cells are fetched again while a pass saves this share of the length.
+const WORTH_ANOTHER_PASS: f32 = 0.005;
+const MOST_FETCHING_PASSES: usize = 8;
 /// The most cells that one move may shift.
 const MOST_MOVED: usize = 48;
 
@@ -60,15 +63,15 @@ pub(super) fn anneal<M: Metric<N>, const N: usize>(
     annealer.finish();
 }
 
-/// Takes each cell that is far from its nets to the nearest gap there, if that is shorter.
-pub(super) fn fetch_far_cells<M: Metric<N>, const N: usize>(
-    tile: &mut Tile,
-    board: &Board,
-    metric: &M,
-    job: &Job,
-) {
-    let mut annealer = Annealer::new(tile, board, metric);
-    dispatch!(simd::level(), simd => annealer.fetch_far_cells(simd, job));
+/// Takes each cell that is far from its nets to the nearest gap there, if that is no longer.
+pub(super) fn fetch_far_cells(tile: &mut Tile, board: &Board, job: &Job) {
+    let mut annealer = Annealer::new(tile, board, &Flat::<true>);
+    let worthwhile = WORTH_ANOTHER_PASS * (board.length() / board.frame.unit) as f32;
+    for _ in 0..MOST_FETCHING_PASSES {
+        if dispatch!(simd::level(), simd => annealer.fetch_far_cells(simd, job)) <= worthwhile {
+            break;
+        }
+    }
     annealer.finish();
 }
 
@@ -152,30 +155,30 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
         }
     }
 
+    /// Returns the length that it saves.
     #[inline(always)]
-    fn fetch_far_cells<S: Simd>(&mut self, simd: S, job: &Job) {
+    fn fetch_far_cells<S: Simd>(&mut self, simd: S, job: &Job) -> f32 {
         self.wires.measure(simd);
-        let far = crate::place::knob("FAR", FAR.into()) as f32 * self.mover.board.typical_side;
-        for line in (0..self.mover.tile.lines.all.len())
-            .take_while(|line| line % 16 > 0 || !job.should_stop())
-        {
-            let mut index = 1;
-            while let Some(&slot) = self.mover.tile.lines.all[line].slots.get(index) {
-                let (at, count) = ((line, index), self.mover.tile.lines.all[line].slots.len());
-                if slot.is_corner() {
-                    let (corner, best) = (self.mover.corner_of(at), self.best_corner(at));
-                    let distance = (best[0] - corner[0]).abs() + (best[1] - corner[1]).abs();
-                    let width = self.mover.size_of(slot.cell)[0];
-                    let gap = (distance > far)
-                        .then(|| nearest_gap(self.mover.tile, best, width, distance - far / 2.0));
-                    if let Some(target) = gap.flatten() {
-                        let count = self.relocate_to(at, target, false, NO_CELL);
-                        self.decide(simd, count, 0.0);
+        let (far, mut saved) = (crate::place::knob("FAR", FAR.into()) as f32 * self.mover.board.typical_side, 0.0);
+        for line in (0..self.mover.tile.lines.all.len()).take_while(|line| line % 16 > 0 || !job.should_stop()) {
+            for index in (1..self.mover.tile.lines.all[line].slots.len()).rev() {
+                let Some(&slot) = self.mover.tile.lines.all[line].slots.get(index).filter(|slot| slot.is_corner()) else { continue };
+                let (at, width) = ((line, index), self.mover.size_of(slot.cell)[0]);
+                // Two stray cells on one net hide each other from its box, but not from its median.
+                let targets = [Some(self.best_corner(at)), self.wires.median_neighbour(slot.cell, &mut self.edges)];
+                let corner = self.mover.corner_of(at);
+                for target in targets.into_iter().flatten() {
+                    let distance = (target[0] - corner[0]).abs() + (target[1] - corner[1]).abs();
+                    let gap = (distance > far).then(|| nearest_gap(self.mover.tile, target, width, distance / 2.0));
+                    let count = gap.flatten().and_then(|gap| self.relocate_to(at, gap, false, NO_CELL));
+                    if let Some(cost) = self.decide(simd, count, 0.0) {
+                        saved -= cost;
+                        break;
                     }
                 }
-                index += usize::from(self.mover.tile.lines.all[line].slots.len() >= count);
             }
         }
+        saved
     }
 
     /// Plans a move of loose cells, and stages them. Returns how many they are.
@@ -217,6 +220,7 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
     }
 
     /// Makes a general move, and stages its cells. Returns how many they are.
+    #[inline(never)]
     fn relocate(
         &mut self,
         kind: Kind,
@@ -233,6 +237,7 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
         self.relocate_to(at, target, trades, mirrored)
     }
 
+    #[inline(never)]
     fn relocate_to(
         &mut self,
         at: SlotAt,
@@ -298,23 +303,26 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
         Some((self.mover.tile.level_near(self.mover.tile.info[at.0].tier, y)?, x))
     }
 
-    /// Keeps a move of `count` staged cells if it lengthens the wires by no more than `allowance`.
+    /// Keeps a move of `count` staged cells if it lengthens the wires by no more than `allowance`,
+    /// and then returns its cost.
     #[inline(always)]
-    fn decide<S: Simd>(&mut self, simd: S, count: Option<usize>, allowance: f32) {
-        let Some(count) = count else { return };
+    fn decide<S: Simd>(&mut self, simd: S, count: Option<usize>, allowance: f32) -> Option<f32> {
+        let count = count?;
         let mut cost = self.wires.price(simd, &self.moved[..count]);
         if self.crowding.is_some() {
             cost += self.crowd(count, 1.0) * EXCESS_PRICE / self.mover.board.typical_side;
         }
         if cost <= allowance {
             self.wires.accept(simd, &self.moved[..count]);
-            return self.mover.commit();
+            self.mover.commit();
+ return Some(cost);
         }
         if self.crowding.is_some() {
             self.crowd(count, -1.0);
         }
         self.moved[..count].iter().for_each(|&(cell, old)| self.wires.set_pose(cell, old));
         self.mover.undo();
+        None
     }
 
     /// Counts the move of `count` cells in the density bins, or with a `sign` of -1 takes it

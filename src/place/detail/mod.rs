@@ -53,10 +53,7 @@ pub(super) fn refine(
     let (constant, excess) = (before - board.length() * unit, board.excess());
     if super::knob("NOFAR", 0.0) == 0.0 {
         let mut whole = [board.whole()];
-        match board.has_mirrors {
-            true => anneal::fetch_far_cells(&mut whole[0], &board, &Flat::<true>, job),
-            false => anneal::fetch_far_cells(&mut whole[0], &board, &Flat::<false>, job),
-        }
+        anneal::fetch_far_cells(&mut whole[0], &board, job);
         board.take_back(&whole);
         drop(whole);
         job.info(format!("fetched {}", board.length() * unit + constant));

@@ -176,7 +176,7 @@ pub(super) fn nearest_gap(
             continue;
         };
         let rise = (y - target[1]).abs();
-        if searched > MOST_SEARCHED || rise >= reach && step > 0 && best.is_some() {
+        if searched > MOST_SEARCHED || rise >= reach && step > 1 {
             break;
         }
         searched += 1;

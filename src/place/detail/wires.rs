@@ -14,6 +14,8 @@ use super::tile::Tile;
 
 /// Moving one pin of a larger net all but never changes its box, and reading it costs every tile.
 const LARGEST_NET: usize = 1000;
+/// A larger net says little about where one of its cells belongs.
+const SMALL_NET: usize = 16;
 
 #[repr(C, align(64))]
 struct Net<R, const N: usize> {
@@ -282,6 +284,21 @@ impl<'a, M: Metric<N>, const N: usize> Wires<'a, M, N> {
                 middle => corner[axis].min(edges[middle] - shift).max(edges[middle - 1] - shift),
             }
         })
+    }
+
+    /// The median corner of the cells that share a small net with `cell`, if there are any.
+    pub fn median_neighbour(&self, cell: u32, edges: &mut [Vec<f32>; 2]) -> Option<[f32; 2]> {
+        edges.iter_mut().for_each(Vec::clear);
+        for link in &self.links[span(&self.first_link, cell)] {
+            let members = self.nets[link.other as usize].members_in(&self.members);
+            for member in members.iter().filter(|member| member.other != cell && members.len() <= SMALL_NET) {
+                // Pins outside the tile are all in their offset.
+                let (at, is_outside) = (self.poses.at[member.other as usize], member.other as usize + 1 == self.poses.at.len());
+                (0..2).for_each(|axis| edges[axis].push(if is_outside { member.offset[axis] } else { at[axis] }));
+            }
+        }
+        let middle = edges[0].len().checked_sub(1)? / 2;
+        Some(edges.each_mut().map(|edges| *edges.select_nth_unstable_by(middle, f32::total_cmp).1))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::runtime::{Job, memory, par};
 /// In a badly overfull area every row is dear, and looking at all of them would gain little.
 const MOST_LEVELS: usize = 32;
 /// The price of overfilling a stretch at all, in squared row heights, and of each squared length.
-const OVERFILL_PRICE: (f64, f64) = (1.0, 2.0);
+const OVERFILL_PRICE: (f64, f64) = (0.07, 2.0);
 /// A cell whose best stretch is further than this many rows does better to push tall cells aside.
 const FURTHEST_AMONG_TALL_CELLS: f64 = 3.0;
 
@@ -222,7 +222,7 @@ impl<'a> Stretches<'a> {
                     let mut cost = rise + stretch.trial(x, sites).2;
                     if excess > 0.0 {
                         cost +=
-                            prices.0 * stretch.segment.height.powi(2) + prices.1 * excess.powi(2);
+                            prices.0 * (stretch.segment.right() - stretch.segment.left()).max(LEAST_PRICED_LENGTH * stretch.segment.height) * stretch.segment.height + prices.1 * excess.powi(2);
                     }
                     if cost < least {
                         (best, least) = (Some(index), cost);

@@ -16,7 +16,7 @@ const MOST_BINS_A_CELL: f64 = 2.0;
 const COARSENING: f64 = 4.0;
 /// A coarse grid is used, and any grid is used again, if this share of the cells' area overflows.
 const HEAP_OVERFLOW: f64 = 0.1;
-const MOST_REPEATS: usize = 3;
+const MOST_REPEATS: usize = 4;
 /// The cells of a bin this many times overfull are first spread evenly over it.
 const HEAP_FILL: f64 = 2.0;
 /// How well flow passes through blocked bins, so that closed pockets can drain.
@@ -48,11 +48,12 @@ pub(super) fn balance(sites: &Sites, room: &Room, items: &mut [Item], job: &Job)
     }
     let fine = Bins::new(bounds, finest);
     let capacity = fine.capacity(room)?;
-    par::chunks(&mut *items, 4096, |_, items| {
-        for item in items.iter_mut().filter(|item| capacity[fine.bin_of(item).0] <= 0.0) {
+    let leave_obstacles = |items: &mut [Item]| par::chunks(items, 4096, |_, items| {
+        for item in items.iter_mut().filter(|item| capacity[fine.bin_of(item).0] <= crate::place::knob("SN", 0.0)) {
             item.target = nearest_free_place(sites, item).unwrap_or(item.target);
         }
     });
+    leave_obstacles(items);
     if crate::place::knob("NOBAL", 0.0) > 0.0 {
         return Ok(());
     }
@@ -61,13 +62,15 @@ pub(super) fn balance(sites: &Sites, room: &Room, items: &mut [Item], job: &Job)
         let mut capacity = bins.capacity(room)?;
         let mut load = bins.load(items)?;
         let total = load.iter().sum::<f64>();
+ let fill = crate::place::knob("FILL", 1.0); capacity.iter_mut().for_each(|capacity| *capacity *= fill);
         let scale = (1.001 * total / capacity.iter().sum::<f64>()).max(1.0);
         capacity.iter_mut().for_each(|capacity| *capacity *= scale);
         for repeat in 0..MOST_REPEATS {
             job.fail_if_overdue()?;
             let excess: f64 =
                 load.iter().zip(&capacity).map(|(load, room)| (load - room).max(0.0)).sum();
-            let is_needed = excess > HEAP_OVERFLOW * total || bin_area == finest && repeat == 0;
+            let is_needed = excess > HEAP_OVERFLOW * total || bin_area == finest && repeat < crate::place::knob("REP", 1.0) as usize;
+ job.info(format!("excess {:.4}", excess / total));
             if !is_needed || excess <= 1e-9 * total || !scale.is_finite() {
                 break;
             }
@@ -78,6 +81,7 @@ pub(super) fn balance(sites: &Sites, room: &Room, items: &mut [Item], job: &Job)
             par::chunks(&mut *items, 1024, |_, items| {
                 items.iter_mut().for_each(|item| bins.carry(item, &load, &flow));
             });
+            if bin_area == finest { leave_obstacles(items); }
             load = bins.load(items)?;
         }
     }
@@ -216,7 +220,7 @@ impl Bins {
         for bin in 0..len {
             let has_next = [bin % columns + 1 < columns, bin + columns < len];
             for axis in (0..2).filter(|&axis| has_next[axis]) {
-                let open = capacity[bin].min(capacity[bin + steps[axis]]).max(LEAST_CONDUCTANCE);
+                let open = capacity[bin].min(capacity[bin + steps[axis]]).max(crate::place::knob("LC", LEAST_CONDUCTANCE));
                 conductance[columns + bin][axis] = open * [aspect, 1.0 / aspect][axis];
             }
         }
@@ -251,7 +255,7 @@ impl Bins {
                     pressure[at] = new;
                 }
             }
-            if worst < TOLERANCE {
+            if worst < crate::place::knob("TOL", TOLERANCE) {
                 break;
             }
             if sweep % 64 == 0 {
@@ -279,12 +283,12 @@ impl Bins {
                 return;
             }
             let gained = inflow[0] + inflow[1] - flow[bin][0] - flow[bin][1];
-            let held = (load[bin] + time * gained).max(1e-3);
+            let held = (load[bin] + time * gained).max(1e-7);
             let speed =
                 [0, 1].map(|i| (inflow[i] + at[i].fract() * (flow[bin][i] - inflow[i])) / held);
             let span = (STEP / speed[0].abs().max(speed[1].abs()))
                 .min(STEP * held / gained.abs())
-                .max(1e-6)
+                .max(1e-12)
                 .min(1.0 - time);
             at = [0, 1].map(|i| (at[i] + span * speed[i]).clamp(0.0, self.count[i] as f64 - 1e-6));
             time += span;

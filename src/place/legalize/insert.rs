@@ -19,6 +19,8 @@ const REACH: f64 = 3.0;
 const PUSH_DEPTH: usize = 24;
 /// The most places that are tried for one cell, once one has been found.
 const MOST_TRIALS: usize = 400;
+/// The most places that are tried on one level, until the whole core has had none.
+const MOST_TRIALS_A_LEVEL: usize = 32;
 /// The price of evicting a cell as large as the new one, in squared row heights.
 const EVICTION_PRICE: f64 = 16.0;
 /// The evictions allowed for each cell that waits at the start, and beyond those.
@@ -47,6 +49,8 @@ pub(super) struct Inserter<'a> {
     aligned: bool,
     /// How often each cell has had to wait again.
     setbacks: Vec<u16>,
+    /// True once a cell must try every place there is.
+    is_thorough: bool,
     plan: Insertion,
     evicted: Vec<u32>,
     random: Random,
@@ -60,6 +64,7 @@ impl<'a> Inserter<'a> {
             items,
             aligned,
             setbacks,
+            is_thorough: false,
             plan: Insertion::default(),
             evicted: Vec::new(),
             random,
@@ -82,17 +87,16 @@ impl<'a> Inserter<'a> {
         let mut evictions_left = MOST_EVICTIONS.0 * cells.len() + MOST_EVICTIONS.1;
         while let Some((_, _, cell)) = waiting.pop() {
             job.fail_if_overdue()?;
-            let Some(place) = self.best_place(lines, cell) else { return Ok(Err(cell)) };
+            let Some(place) = self.best_place(lines, cell, evictions_left > 0) else { return Ok(Err(cell)) };
             self.try_place(lines, cell, place).expect("the place has been tried");
             lines.insert(cell, &self.plan);
             lines.commit();
-            let Some(left) = evictions_left.checked_sub(self.evicted.len()) else {
-                return Ok(Err(cell));
-            };
-            evictions_left = left;
+            evictions_left = evictions_left.saturating_sub(self.evicted.len());
+            // The count is handed down a chain of evictions, so that a long one ends in a free place.
+            let inherited = self.setbacks[cell as usize];
             for &evicted in &self.evicted {
                 let setbacks = &mut self.setbacks[evicted as usize];
-                *setbacks = setbacks.saturating_add(1);
+                *setbacks = inherited.max(*setbacks).saturating_add(1);
                 waiting.push(entry(evicted));
             }
         }
@@ -106,7 +110,7 @@ impl<'a> Inserter<'a> {
 
     /// The best free place within reach, or a better one that evicts. It looks further only if
     /// there is neither, as for a cell whose target is on a macro.
-    fn best_place(&mut self, lines: &mut Lines, cell: u32) -> Option<Place> {
+    fn best_place(&mut self, lines: &mut Lines, cell: u32, may_evict: bool) -> Option<Place> {
         let core = self.sites.bounds.extent();
         let mut reach = crate::place::knob("RE", REACH)
             * self.sites.row_height()
@@ -115,15 +119,17 @@ impl<'a> Inserter<'a> {
             let free = self.search(lines, cell, reach, f64::INFINITY, false);
             let price = self.eviction_price(cell, cell) / 2.0;
             let best = match free {
+                _ if !may_evict => free,
                 Some((cost, _)) if cost <= price => free,
                 _ => self
                     .search(lines, cell, reach, free.map_or(f64::INFINITY, |free| free.0), true)
                     .or(free),
             };
-            if best.is_some() || reach > core[0] + core[1] {
+            if best.is_some() || self.is_thorough {
+                self.is_thorough = false;
                 return best.map(|(_, place)| place);
             }
-            reach *= 4.0;
+            (self.is_thorough, reach) = (reach > core[0] + core[1], 4.0 * reach);
         }
     }
 
@@ -139,7 +145,8 @@ impl<'a> Inserter<'a> {
         let (sites, Item { target: [x, y], footprint, .. }) =
             (self.sites, self.items[cell as usize]);
         let (width, mut best, mut trials) = (footprint.size[0], None, 0);
-        let mut places = Vec::new();
+        // Adding up a line pays only when many of its places would be tried.
+        let (mut places, is_far) = (Vec::new(), reach > 2.0 * REACH * sites.row_height());
         for level in sites.levels_near(y) {
             let rise = (sites.levels[level].y - y).powi(2);
             if rise >= least.min(reach * reach) || trials > MOST_TRIALS && best.is_some() {
@@ -153,7 +160,8 @@ impl<'a> Inserter<'a> {
                 if line.segment.left() > x + within {
                     break;
                 }
-                if sites.way_up(&line.segment, &footprint).is_some() {
+                let has_room = || line.spare() >= line.segment.sites_for(width);
+ if sites.way_up(&line.segment, &footprint).is_some() && (evicting || !is_far || has_room()) {
                     sites_to_try(line, x, width, within, |site| places.push((index, site)));
                 }
             }
@@ -162,7 +170,7 @@ impl<'a> Inserter<'a> {
             };
             places.sort_by(|a, b| distance(lines, a).total_cmp(&distance(lines, b)));
             places.dedup();
-            for &(line, site) in &places {
+            for &(line, site) in places.iter().take(if self.is_thorough { usize::MAX } else { MOST_TRIALS_A_LEVEL }) {
                 if rise + distance(lines, &(line, site)) >= least
                     || trials > MOST_TRIALS && best.is_some()
                 {
@@ -195,7 +203,7 @@ impl<'a> Inserter<'a> {
 
     fn eviction_price(&self, evicted: u32, by: u32) -> f64 {
         let area = |cell: u32| self.items[cell as usize].footprint.size.iter().product::<f64>();
-        let setbacks = f64::from(self.setbacks[evicted as usize]);
+        let setbacks = f64::from(self.setbacks[evicted as usize]) + f64::from(self.setbacks[by as usize]);
         crate::place::knob("EP", EVICTION_PRICE) * self.sites.row_height().powi(2) * area(evicted)
             / area(by)
             * (1.0 + setbacks).powi(2)
@@ -232,7 +240,7 @@ impl<'a> Inserter<'a> {
                 }
             }
         }
-        let depth = PUSH_DEPTH * (1 + usize::from(self.setbacks[cell as usize]));
+        let depth = PUSH_DEPTH * (1 + usize::from(self.setbacks[cell as usize])).min(8);
         if !self.plan.plan(lines, width, place.site, depth) {
             return None;
         }

@@ -24,6 +24,9 @@ use crate::{Error, ErrorKind, Result};
 /// With tall cells, a root mean square displacement past this many rows is worth a second try.
 const POOR_DISPLACEMENT: f64 = 1.5;
 
+/// With a smaller share of tall cells than this, pushing them seldom makes room.
+const FEW_TALL_CELLS: f64 = 0.02;
+
 /// A cell to be legalized.
 #[derive(Clone, Copy)]
 struct Item {
@@ -194,7 +197,7 @@ fn place_items(
             index,
         )?;
     }
-    let has_tall_cells = !tall.is_empty();
+    let has_tall_cells = tall.len() as f64 > FEW_TALL_CELLS * items.len() as f64;
     let mut inserter = Inserter::new(sites, items, aligned)?;
     inserter.insert_all(&mut lines, tall, job)?.map_err(no_room)?;
 

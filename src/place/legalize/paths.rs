@@ -10,16 +10,22 @@ use std::ops::Range;
 
 use super::abacus::{Stretch, Stretches};
 use crate::Result;
+use crate::place::Rect;
 use crate::runtime::{Job, memory, par};
 
 /// A bin's width, in mean cell widths.
 const BIN_CELLS: f64 = 8.0;
 /// The most cells of one bin that a step chooses from.
 const MOST_OFFERED: usize = 16;
-/// The most bins that one search expands; fewer among tall cells, where pushing them is better.
-const MOST_EXPANDED: (usize, usize) = (3000, 40);
+/// The most bins that a search expands in all directions, and then on its way to distant room.
+const MOST_EXPANDED: (usize, usize) = (40, 1500);
+/// A stretch with room for this many mean cells is worth a long path.
+const ROOMY: f64 = 2.0;
+/// What a long path is expected to cost for each row's height that is left to go. It is an
+/// overestimate, which keeps the search narrow.
+const DISTANCE_COST: f64 = 3.0;
 /// All searches together expand at most this many bins for each cell, and a few more.
-const EXPANSIONS: (usize, usize) = (20, 200_000);
+const EXPANSIONS: (usize, usize) = (4, 100_000);
 /// Costs in squared row heights: the least of a step, and of passing a mean cell's width along
 /// a stretch by one bin.
 const LEAST_STEP_COST: f64 = 0.1;
@@ -69,6 +75,8 @@ struct Search<'a, 'b> {
     unit: f64,
     labels: Vec<Label>,
     search: u32,
+    /// Where the search is heading.
+    goal: Option<Rect>,
     queue: BinaryHeap<Reverse<(u64, usize)>>,
     expansions_left: usize,
     offers: [Vec<Offer>; 2],
@@ -88,19 +96,21 @@ pub(super) fn relieve(
         return Ok(());
     }
     job.info(format!("overfull {} of {}", overfull.len(), stretches.all.len()));
-    let most = if among_tall_cells {
-        crate::place::knob("MX", MOST_EXPANDED.1 as f64) as usize
-    } else {
-        MOST_EXPANDED.0
-    };
     let mut search = Search::new(stretches)?;
     while let Some(stretch) = overfull.pop() {
         while let excess @ 1.. = -search.stretches.all[stretch].spare {
             job.fail_if_overdue()?;
             let typical =
                 i64::from(search.stretches.all[stretch].segment.sites_for(search.mean_width));
-            let end = search.find_path(stretch, excess.min(typical), most);
-            match end.or_else(|| (excess > 1).then(|| search.find_path(stretch, 1, most))?) {
+            let amount = excess.min(typical);
+            search.goal = None;
+            let mut end = search.find_path(stretch, amount, crate::place::knob("MX", MOST_EXPANDED.0 as f64) as usize);
+            // Among tall cells, pushing those aside is better than a long path.
+            if end.is_none() && !among_tall_cells {
+                search.goal = search.nearest_room(stretch);
+                end = search.find_path(stretch, amount, MOST_EXPANDED.1);
+            }
+            match end {
                 Some(end) => search.follow_path(end, &mut overfull)?,
                 None => memory::push(left_over, search.evict(stretch))?,
             }
@@ -166,6 +176,7 @@ impl<'a, 'b> Search<'a, 'b> {
             x,
             mean_width,
             search: 0,
+            goal: None,
             queue: BinaryHeap::new(),
             offers: Default::default(),
             neighbours: Vec::new(),
@@ -176,8 +187,36 @@ impl<'a, 'b> Search<'a, 'b> {
         &self.stretches.all[self.bins[bin].stretch]
     }
 
-    /// The last bin of the cheapest path that takes `excess` sites off a stretch.
+    fn rect_of(&self, bin: usize) -> Rect {
+        let ([left, right], y) = (self.bins[bin].edges, self.stretch_of(bin).y);
+        Rect { lo: [left, y], hi: [right, y] }
+    }
+
+    /// The nearest stretch in the same fence that has plenty of room.
+    fn nearest_room(&self, index: usize) -> Option<Rect> {
+        let Stretches { sites, all, levels, .. } = &*self.stretches;
+        let (own, fence) = (all[index].segment.rect(all[index].y), sites.fence_of(&all[index].segment));
+        let (mut best, mut least) = (None, f64::INFINITY);
+        for level in sites.levels_near(own.lo[1]).filter(|_| self.expansions_left > 0) {
+            if (sites.levels[level].y - own.lo[1]).abs() >= least {
+                break;
+            }
+            for other in &all[levels[level].clone()] {
+                let (rect, room) = (other.segment.rect(other.y), other.spare as f64 * other.segment.pitch);
+                if room >= ROOMY * self.mean_width && own.distance_to(&rect) < least && sites.fence_of(&other.segment) == fence {
+                    (best, least) = (Some(rect), own.distance_to(&rect));
+                }
+            }
+        }
+        best
+    }
+
+    /// The last bin of a cheap path that takes `excess` sites off a stretch, or failing that one site.
     fn find_path(&mut self, stretch: usize, excess: i64, most: usize) -> Option<usize> {
+        self.search_from(stretch, excess, most).or_else(|| (excess > 1).then(|| self.search_from(stretch, 1, most))?)
+    }
+
+    fn search_from(&mut self, stretch: usize, excess: i64, most: usize) -> Option<usize> {
         self.search += 1;
         self.queue.clear();
         let sources = self.bins_of_stretch[stretch].clone();
@@ -200,7 +239,8 @@ impl<'a, 'b> Search<'a, 'b> {
 
     fn priority(&self, bin: usize, cost: f64, excess: i64) -> f64 {
         let carried = excess.max(0) as f64 * self.stretch_of(bin).segment.pitch / self.mean_width;
-        cost + CARRY_COST * self.unit * carried
+        let to_go = self.goal.filter(|_| excess > 0).map_or(0.0, |goal| self.rect_of(bin).distance_to(&goal));
+        cost + CARRY_COST * self.unit * carried + crate::place::knob("DC", DISTANCE_COST) * self.unit.sqrt() * to_go
     }
 
     fn reach(&mut self, bin: usize, from: usize, cost: f64, excess: i64, cells: [u32; 2]) {
@@ -303,7 +343,7 @@ impl<'a, 'b> Search<'a, 'b> {
         }
         offers[1].push(Offer { cell: NO_CELL, widths: [0; 2], cost: 0.0 });
         let (spare, mut best) = (stretches[1].spare.max(0), None::<(f64, f64, i64, [u32; 2])>);
-        let per_site = self.priority(next, 0.0, 1);
+        let per_site = CARRY_COST * self.unit * stretches[1].segment.pitch / self.mean_width;
         for given in offers[0].iter().filter(|given| given.widths[0] >= label.excess) {
             for taken in
                 offers[1].iter().filter(|taken| given.widths[0] - taken.widths[0] >= label.excess)

@@ -96,6 +96,11 @@ impl Line {
         &self.slots[1..self.slots.len() - 1]
     }
 
+    /// The sites that no cell takes.
+    pub fn spare(&self) -> i32 {
+        self.segment.sites() - self.slots.iter().map(Slot::width).sum::<i32>()
+    }
+
     #[inline(always)]
     pub fn corner(&self, site: i32) -> [f32; 2] {
         [self.origin[0] + self.pitch * site as f32, self.origin[1]]

@@ -15,7 +15,7 @@ use crate::runtime::{Job, memory};
 /// The moves tried for each macro, as long as the pins and macros visited stay below the budget:
 /// so many for each pin of the design, and some more.
 const SWEEPS: usize = 2000;
-const BUDGET: (usize, usize) = (40, 6_000_000);
+const BUDGET: (usize, usize) = (10, 3_000_000);
 /// The first temperature, as a share of what moving a typical macro by its own side costs.
 const TEMPERATURE: f64 = 0.02;
 /// The cells' area is counted in a grid of this many bins a side.

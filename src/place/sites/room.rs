@@ -144,6 +144,6 @@ impl Widths {
         let filled = 1.0
             - crate::place::knob("WS", WASTE_PER_SEGMENT) * self.mean / length
             - self.lost_to_tall_cells;
-        fits * filled.max(0.5)
+        fits.powf(crate::place::knob("FP", 0.5)) * filled.max(0.5)
     }
 }
