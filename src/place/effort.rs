@@ -46,7 +46,14 @@ impl Effort {
                 _ => (12.0, 128, 1.03, 1.015, 3.0, 70, 100, 0.6),
             };
         use super::knob;
-        let (start_work, growth, fineness, rounds, sweeps, temperature) = (knob("SW", start_work), knob("GR", growth) as f32, knob("FI", fineness), knob("RO", rounds as f64), knob("SP", sweeps as f64) as usize, knob("TE", temperature) as f32);
+        let (start_work, growth, fineness, rounds, sweeps, temperature) = (
+            knob("SW", start_work),
+            knob("GR", growth) as f32,
+            knob("FI", fineness),
+            knob("RO", rounds as f64),
+            knob("SP", sweeps as f64) as usize,
+            knob("TE", temperature) as f32,
+        );
         let boost = (SMALL_DESIGN / design.cell_count() as f64).clamp(1.0, MOST_SMALL_DESIGN_BOOST);
         let clouds = if effort < 3 { 1 } else { effort as usize };
         let annealing =

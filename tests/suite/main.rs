@@ -2,6 +2,7 @@
 
 mod allocations;
 mod bookshelf;
+mod chips;
 mod designs;
 mod fuzz;
 mod graph;
@@ -14,6 +15,8 @@ mod lefdef_output;
 mod maze;
 mod maze_files;
 mod place;
+mod place_chips;
+mod place_floorplans;
 mod plot;
 mod stack;
 mod tree;

@@ -159,18 +159,32 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
     #[inline(always)]
     fn fetch_far_cells<S: Simd>(&mut self, simd: S, job: &Job) -> f32 {
         self.wires.measure(simd);
-        let (far, mut saved) = (crate::place::knob("FAR", FAR.into()) as f32 * self.mover.board.typical_side, 0.0);
-        for line in (0..self.mover.tile.lines.all.len()).take_while(|line| line % 16 > 0 || !job.should_stop()) {
+        let (far, mut saved) =
+            (crate::place::knob("FAR", FAR.into()) as f32 * self.mover.board.typical_side, 0.0);
+        for line in (0..self.mover.tile.lines.all.len())
+            .take_while(|line| line % 16 > 0 || !job.should_stop())
+        {
             for index in (1..self.mover.tile.lines.all[line].slots.len()).rev() {
-                let Some(&slot) = self.mover.tile.lines.all[line].slots.get(index).filter(|slot| slot.is_corner()) else { continue };
+                let Some(&slot) = self.mover.tile.lines.all[line]
+                    .slots
+                    .get(index)
+                    .filter(|slot| slot.is_corner())
+                else {
+                    continue;
+                };
                 let (at, width) = ((line, index), self.mover.size_of(slot.cell)[0]);
                 // Two stray cells on one net hide each other from its box, but not from its median.
-                let targets = [Some(self.best_corner(at)), self.wires.median_neighbour(slot.cell, &mut self.edges)];
+                let targets = [
+                    Some(self.best_corner(at)),
+                    self.wires.median_neighbour(slot.cell, &mut self.edges),
+                ];
                 let corner = self.mover.corner_of(at);
                 for target in targets.into_iter().flatten() {
                     let distance = (target[0] - corner[0]).abs() + (target[1] - corner[1]).abs();
-                    let gap = (distance > far).then(|| nearest_gap(self.mover.tile, target, width, distance / 2.0));
-                    let count = gap.flatten().and_then(|gap| self.relocate_to(at, gap, false, NO_CELL));
+                    let gap = (distance > far)
+                        .then(|| nearest_gap(self.mover.tile, target, width, distance / 2.0));
+                    let count =
+                        gap.flatten().and_then(|gap| self.relocate_to(at, gap, false, NO_CELL));
                     if let Some(cost) = self.decide(simd, count, 0.0) {
                         saved -= cost;
                         break;
@@ -315,7 +329,7 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
         if cost <= allowance {
             self.wires.accept(simd, &self.moved[..count]);
             self.mover.commit();
- return Some(cost);
+            return Some(cost);
         }
         if self.crowding.is_some() {
             self.crowd(count, -1.0);

@@ -291,10 +291,17 @@ impl<'a, M: Metric<N>, const N: usize> Wires<'a, M, N> {
         edges.iter_mut().for_each(Vec::clear);
         for link in &self.links[span(&self.first_link, cell)] {
             let members = self.nets[link.other as usize].members_in(&self.members);
-            for member in members.iter().filter(|member| member.other != cell && members.len() <= SMALL_NET) {
+            for member in
+                members.iter().filter(|member| member.other != cell && members.len() <= SMALL_NET)
+            {
                 // Pins outside the tile are all in their offset.
-                let (at, is_outside) = (self.poses.at[member.other as usize], member.other as usize + 1 == self.poses.at.len());
-                (0..2).for_each(|axis| edges[axis].push(if is_outside { member.offset[axis] } else { at[axis] }));
+                let (at, is_outside) = (
+                    self.poses.at[member.other as usize],
+                    member.other as usize + 1 == self.poses.at.len(),
+                );
+                (0..2).for_each(|axis| {
+                    edges[axis].push(if is_outside { member.offset[axis] } else { at[axis] })
+                });
             }
         }
         let middle = edges[0].len().checked_sub(1)? / 2;

@@ -92,8 +92,13 @@ impl Global {
             warm::place_new_cells(&model, frame.extent, known, &mut centers, &mut random)?;
             Layout { centers, ..Layout::default() }
         } else {
-            Starter { spaces: &spaces, effort: &effort, overflow: super::knob("SO", START_OVERFLOW), job }
-                .layout(&model, seed)?
+            Starter {
+                spaces: &spaces,
+                effort: &effort,
+                overflow: super::knob("SO", START_OVERFLOW),
+                job,
+            }
+            .layout(&model, seed)?
         };
         for (&cell, &center) in cells.iter().zip(&layout.centers) {
             frame.put(design, cell as usize, center, position);
@@ -300,11 +305,21 @@ fn spaces_of(
         members.extend(
             plane.clone().filter(|&index| !model.is_macro[index]).map(|index| cells[index]),
         );
-        let macro_edges: f64 = plane.clone().filter(|&index| model.is_macro[index]).map(|index| f64::from(model.size[index][1]) * frame.unit).sum();
+        let macro_edges: f64 = plane
+            .clone()
+            .filter(|&index| model.is_macro[index])
+            .map(|index| f64::from(model.size[index][1]) * frame.unit)
+            .sum();
         let macro_area = model.load(plane).macro_area * frame.unit * frame.unit;
         // A fence may be fuller than the design as a whole.
         let free = Room::free(sites, fence)?.area() - macro_area;
-        let density = density.min(1.0 / (1.0 + super::knob("MI", 2.0) * macro_edges * (design.area_of_all(&members) / members.len().max(1) as f64 / frame.unit) / design.area_of_all(&members).max(1e-9)));
+        let density = density.min(
+            1.0 / (1.0
+                + super::knob("MI", 1.5)
+                    * macro_edges
+                    * (design.area_of_all(&members) / members.len().max(1) as f64 / frame.unit)
+                    / design.area_of_all(&members).max(1e-9)),
+        );
         let density =
             density.max(design.area_of_all(&members) / free.max(f64::MIN_POSITIVE)).min(1.0);
         let room = Room::usable(design, sites, fence, &members, (density, macro_area))?;

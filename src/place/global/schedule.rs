@@ -115,8 +115,10 @@ impl<const D: usize> Schedule<D> {
     }
 
     fn has_reached(&self, goal: Option<f64>, overflow: f64) -> bool {
-        let is_spent = self.penalty > crate::place::knob("SPENT", SPENT.into()) as f32 * self.cell_penalty;
-        overflow <= goal.unwrap_or(if is_spent { LOOSE_GOAL } else { crate::place::knob("GOAL", GOAL) })
+        let is_spent =
+            self.penalty > crate::place::knob("SPENT", SPENT.into()) as f32 * self.cell_penalty;
+        overflow
+            <= goal.unwrap_or(if is_spent { LOOSE_GOAL } else { crate::place::knob("GOAL", GOAL) })
     }
 
     fn judge(&self, reading: Reading, finite: bool) -> Option<Stop> {

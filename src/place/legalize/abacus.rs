@@ -12,7 +12,8 @@ use crate::runtime::{Job, memory, par};
 
 /// In a badly overfull area every row is dear, and looking at all of them would gain little.
 const MOST_LEVELS: usize = 32;
-/// The price of overfilling a stretch at all, in squared row heights, and of each squared length.
+/// The price of overfilling a stretch at all, as a share of its area, and that of the squared excess.
+/// Short stretches are cheap to overfill, since paths pack them better than a sweep can.
 const OVERFILL_PRICE: (f64, f64) = (0.07, 2.0);
 /// A cell whose best stretch is further than this many rows does better to push tall cells aside.
 const FURTHEST_AMONG_TALL_CELLS: f64 = 3.0;
@@ -221,8 +222,9 @@ impl<'a> Stretches<'a> {
                     let excess = (i64::from(sites) - stretch.spare) as f64 * stretch.segment.pitch;
                     let mut cost = rise + stretch.trial(x, sites).2;
                     if excess > 0.0 {
+                        let length = stretch.segment.right() - stretch.segment.left();
                         cost +=
-                            prices.0 * (stretch.segment.right() - stretch.segment.left()).max(LEAST_PRICED_LENGTH * stretch.segment.height) * stretch.segment.height + prices.1 * excess.powi(2);
+                            prices.0 * length * stretch.segment.height + prices.1 * excess.powi(2);
                     }
                     if cost < least {
                         (best, least) = (Some(index), cost);

@@ -48,11 +48,16 @@ pub(super) fn balance(sites: &Sites, room: &Room, items: &mut [Item], job: &Job)
     }
     let fine = Bins::new(bounds, finest);
     let capacity = fine.capacity(room)?;
-    let leave_obstacles = |items: &mut [Item]| par::chunks(items, 4096, |_, items| {
-        for item in items.iter_mut().filter(|item| capacity[fine.bin_of(item).0] <= crate::place::knob("SN", 0.0)) {
-            item.target = nearest_free_place(sites, item).unwrap_or(item.target);
-        }
-    });
+    let leave_obstacles = |items: &mut [Item]| {
+        par::chunks(items, 4096, |_, items| {
+            for item in items
+                .iter_mut()
+                .filter(|item| capacity[fine.bin_of(item).0] <= crate::place::knob("SN", 0.0))
+            {
+                item.target = nearest_free_place(sites, item).unwrap_or(item.target);
+            }
+        })
+    };
     leave_obstacles(items);
     if crate::place::knob("NOBAL", 0.0) > 0.0 {
         return Ok(());
@@ -62,15 +67,17 @@ pub(super) fn balance(sites: &Sites, room: &Room, items: &mut [Item], job: &Job)
         let mut capacity = bins.capacity(room)?;
         let mut load = bins.load(items)?;
         let total = load.iter().sum::<f64>();
- let fill = crate::place::knob("FILL", 1.0); capacity.iter_mut().for_each(|capacity| *capacity *= fill);
+        let fill = crate::place::knob("FILL", 1.0);
+        capacity.iter_mut().for_each(|capacity| *capacity *= fill);
         let scale = (1.001 * total / capacity.iter().sum::<f64>()).max(1.0);
         capacity.iter_mut().for_each(|capacity| *capacity *= scale);
         for repeat in 0..MOST_REPEATS {
             job.fail_if_overdue()?;
             let excess: f64 =
                 load.iter().zip(&capacity).map(|(load, room)| (load - room).max(0.0)).sum();
-            let is_needed = excess > HEAP_OVERFLOW * total || bin_area == finest && repeat < crate::place::knob("REP", 1.0) as usize;
- job.info(format!("excess {:.4}", excess / total));
+            let is_needed = excess > HEAP_OVERFLOW * total
+                || bin_area == finest && repeat < crate::place::knob("REP", 1.0) as usize;
+            job.info(format!("excess {:.4}", excess / total));
             if !is_needed || excess <= 1e-9 * total || !scale.is_finite() {
                 break;
             }
@@ -81,7 +88,9 @@ pub(super) fn balance(sites: &Sites, room: &Room, items: &mut [Item], job: &Job)
             par::chunks(&mut *items, 1024, |_, items| {
                 items.iter_mut().for_each(|item| bins.carry(item, &load, &flow));
             });
-            if bin_area == finest { leave_obstacles(items); }
+            if bin_area == finest {
+                leave_obstacles(items);
+            }
             load = bins.load(items)?;
         }
     }
@@ -220,7 +229,9 @@ impl Bins {
         for bin in 0..len {
             let has_next = [bin % columns + 1 < columns, bin + columns < len];
             for axis in (0..2).filter(|&axis| has_next[axis]) {
-                let open = capacity[bin].min(capacity[bin + steps[axis]]).max(crate::place::knob("LC", LEAST_CONDUCTANCE));
+                let open = capacity[bin]
+                    .min(capacity[bin + steps[axis]])
+                    .max(crate::place::knob("LC", LEAST_CONDUCTANCE));
                 conductance[columns + bin][axis] = open * [aspect, 1.0 / aspect][axis];
             }
         }

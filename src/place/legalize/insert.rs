@@ -87,7 +87,9 @@ impl<'a> Inserter<'a> {
         let mut evictions_left = MOST_EVICTIONS.0 * cells.len() + MOST_EVICTIONS.1;
         while let Some((_, _, cell)) = waiting.pop() {
             job.fail_if_overdue()?;
-            let Some(place) = self.best_place(lines, cell, evictions_left > 0) else { return Ok(Err(cell)) };
+            let Some(place) = self.best_place(lines, cell, evictions_left > 0) else {
+                return Ok(Err(cell));
+            };
             self.try_place(lines, cell, place).expect("the place has been tried");
             lines.insert(cell, &self.plan);
             lines.commit();
@@ -161,7 +163,9 @@ impl<'a> Inserter<'a> {
                     break;
                 }
                 let has_room = || line.spare() >= line.segment.sites_for(width);
- if sites.way_up(&line.segment, &footprint).is_some() && (evicting || !is_far || has_room()) {
+                if sites.way_up(&line.segment, &footprint).is_some()
+                    && (evicting || !is_far || has_room())
+                {
                     sites_to_try(line, x, width, within, |site| places.push((index, site)));
                 }
             }
@@ -170,7 +174,9 @@ impl<'a> Inserter<'a> {
             };
             places.sort_by(|a, b| distance(lines, a).total_cmp(&distance(lines, b)));
             places.dedup();
-            for &(line, site) in places.iter().take(if self.is_thorough { usize::MAX } else { MOST_TRIALS_A_LEVEL }) {
+            for &(line, site) in
+                places.iter().take(if self.is_thorough { usize::MAX } else { MOST_TRIALS_A_LEVEL })
+            {
                 if rise + distance(lines, &(line, site)) >= least
                     || trials > MOST_TRIALS && best.is_some()
                 {
@@ -203,7 +209,8 @@ impl<'a> Inserter<'a> {
 
     fn eviction_price(&self, evicted: u32, by: u32) -> f64 {
         let area = |cell: u32| self.items[cell as usize].footprint.size.iter().product::<f64>();
-        let setbacks = f64::from(self.setbacks[evicted as usize]) + f64::from(self.setbacks[by as usize]);
+        let setbacks =
+            f64::from(self.setbacks[evicted as usize]) + f64::from(self.setbacks[by as usize]);
         crate::place::knob("EP", EVICTION_PRICE) * self.sites.row_height().powi(2) * area(evicted)
             / area(by)
             * (1.0 + setbacks).powi(2)

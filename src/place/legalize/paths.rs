@@ -104,7 +104,11 @@ pub(super) fn relieve(
                 i64::from(search.stretches.all[stretch].segment.sites_for(search.mean_width));
             let amount = excess.min(typical);
             search.goal = None;
-            let mut end = search.find_path(stretch, amount, crate::place::knob("MX", MOST_EXPANDED.0 as f64) as usize);
+            let mut end = search.find_path(
+                stretch,
+                amount,
+                crate::place::knob("MX", MOST_EXPANDED.0 as f64) as usize,
+            );
             // Among tall cells, pushing those aside is better than a long path.
             if end.is_none() && !among_tall_cells {
                 search.goal = search.nearest_room(stretch);
@@ -195,15 +199,20 @@ impl<'a, 'b> Search<'a, 'b> {
     /// The nearest stretch in the same fence that has plenty of room.
     fn nearest_room(&self, index: usize) -> Option<Rect> {
         let Stretches { sites, all, levels, .. } = &*self.stretches;
-        let (own, fence) = (all[index].segment.rect(all[index].y), sites.fence_of(&all[index].segment));
+        let (own, fence) =
+            (all[index].segment.rect(all[index].y), sites.fence_of(&all[index].segment));
         let (mut best, mut least) = (None, f64::INFINITY);
         for level in sites.levels_near(own.lo[1]).filter(|_| self.expansions_left > 0) {
             if (sites.levels[level].y - own.lo[1]).abs() >= least {
                 break;
             }
             for other in &all[levels[level].clone()] {
-                let (rect, room) = (other.segment.rect(other.y), other.spare as f64 * other.segment.pitch);
-                if room >= ROOMY * self.mean_width && own.distance_to(&rect) < least && sites.fence_of(&other.segment) == fence {
+                let (rect, room) =
+                    (other.segment.rect(other.y), other.spare as f64 * other.segment.pitch);
+                if room >= ROOMY * self.mean_width
+                    && own.distance_to(&rect) < least
+                    && sites.fence_of(&other.segment) == fence
+                {
                     (best, least) = (Some(rect), own.distance_to(&rect));
                 }
             }
@@ -213,7 +222,8 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// The last bin of a cheap path that takes `excess` sites off a stretch, or failing that one site.
     fn find_path(&mut self, stretch: usize, excess: i64, most: usize) -> Option<usize> {
-        self.search_from(stretch, excess, most).or_else(|| (excess > 1).then(|| self.search_from(stretch, 1, most))?)
+        self.search_from(stretch, excess, most)
+            .or_else(|| (excess > 1).then(|| self.search_from(stretch, 1, most))?)
     }
 
     fn search_from(&mut self, stretch: usize, excess: i64, most: usize) -> Option<usize> {
@@ -239,8 +249,12 @@ impl<'a, 'b> Search<'a, 'b> {
 
     fn priority(&self, bin: usize, cost: f64, excess: i64) -> f64 {
         let carried = excess.max(0) as f64 * self.stretch_of(bin).segment.pitch / self.mean_width;
-        let to_go = self.goal.filter(|_| excess > 0).map_or(0.0, |goal| self.rect_of(bin).distance_to(&goal));
-        cost + CARRY_COST * self.unit * carried + crate::place::knob("DC", DISTANCE_COST) * self.unit.sqrt() * to_go
+        let to_go = self
+            .goal
+            .filter(|_| excess > 0)
+            .map_or(0.0, |goal| self.rect_of(bin).distance_to(&goal));
+        cost + CARRY_COST * self.unit * carried
+            + crate::place::knob("DC", DISTANCE_COST) * self.unit.sqrt() * to_go
     }
 
     fn reach(&mut self, bin: usize, from: usize, cost: f64, excess: i64, cells: [u32; 2]) {

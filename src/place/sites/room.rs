@@ -11,6 +11,8 @@ use crate::runtime::memory;
 const WASTE_PER_SEGMENT: f64 = 0.25;
 /// The same for each row of a tall cell, which cuts a segment in two but can give way.
 const WASTE_PER_TALL_ROW: f64 = 0.2;
+/// A smaller share of waste than this is left to the legalizer.
+const NEGLIGIBLE_WASTE: f64 = 0.005;
 /// The room is never less than this many times what its cells need, while there is more.
 const LEAST_SPARE: f64 = 1.01;
 /// The widths of about this many cells stand for all.
@@ -144,6 +146,7 @@ impl Widths {
         let filled = 1.0
             - crate::place::knob("WS", WASTE_PER_SEGMENT) * self.mean / length
             - self.lost_to_tall_cells;
+        let filled = if filled > 1.0 - NEGLIGIBLE_WASTE { 1.0 } else { filled };
         fits.powf(crate::place::knob("FP", 0.5)) * filled.max(0.5)
     }
 }
