@@ -37,7 +37,7 @@ impl Effort {
             match effort {
                 1 => (0.15, 6, 1.08, 1.08, 1.0, 2, 8, 0.15),
                 2 => (0.4, 12, 1.06, 1.05, 1.5, 4, 14, 0.3),
-                3 => (0.8, 20, 1.045, 1.035, 2.0, 5, 26, 0.45),
+                3 => (0.8, 20, 1.045, 1.035, 2.0, 6, 26, 0.45),
                 4 => (1.5, 32, 1.04, 1.03, 2.0, 10, 32, 0.5),
                 5 => (2.5, 40, 1.035, 1.025, 2.0, 16, 40, 0.5),
                 6 => (4.0, 48, 1.03, 1.02, 2.0, 24, 50, 0.55),
@@ -45,15 +45,6 @@ impl Effort {
                 8 => (8.0, 96, 1.03, 1.015, 3.0, 50, 80, 0.6),
                 _ => (12.0, 128, 1.03, 1.015, 3.0, 70, 100, 0.6),
             };
-        use super::knob;
-        let (start_work, growth, fineness, rounds, sweeps, temperature) = (
-            knob("SW", start_work),
-            knob("GR", growth) as f32,
-            knob("FI", fineness),
-            knob("RO", rounds as f64),
-            knob("SP", sweeps as f64) as usize,
-            knob("TE", temperature) as f32,
-        );
         let boost = (SMALL_DESIGN / design.cell_count() as f64).clamp(1.0, MOST_SMALL_DESIGN_BOOST);
         let clouds = if effort < 3 { 1 } else { effort as usize };
         let annealing =

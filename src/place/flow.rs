@@ -29,6 +29,8 @@ pub(super) struct Flow<'a> {
     pub options: &'a Options,
     pub job: &'a Job,
     pub global: Option<Global>,
+    /// True if the positions are those of a global placement that an earlier call made.
+    pub follows_field: bool,
     /// False while there is padding, which lies to the left and right whatever the turn.
     pub may_turn: bool,
     pub density: f64,
@@ -115,7 +117,7 @@ impl Flow<'_> {
     }
 
     pub fn legalize(&mut self) -> Result<()> {
-        let from_field = self.global.take().is_some();
+        let from_field = self.global.take().is_some() || self.follows_field;
         self.job.report(Progress::new(
             "legalize",
             0,

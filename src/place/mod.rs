@@ -28,12 +28,3 @@ pub use dies::DieRules;
 pub use options::{Mirror, Options, Outcome, Sample, Stage};
 pub use placer::Placer;
 pub use stack::{StackMethod, StackOptions, StackOutcome, Stacked, Terminal};
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |k| k.1)
-}

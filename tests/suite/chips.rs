@@ -120,6 +120,8 @@ impl Chip {
         let mut rooms: Vec<f64> =
             chip.regions.iter().map(|r| r.rects.iter().map(|r| overlap(r, r)).sum()).collect();
         rooms.push(width * height - rooms.iter().sum::<f64>() - f64::from(macros) * 2500.0);
+        // A region loses the rows that its edges run through.
+        rooms[..chip.regions.len()].iter_mut().for_each(|room| *room *= 0.8);
         let (fill, tall) = (random.random_range(0.2..0.75), random.random_range(0.0..0.4));
         for (region, mut area) in rooms.into_iter().map(|room| fill * room).enumerate() {
             while area > 0.0 {

@@ -7,7 +7,7 @@ use super::board::Board;
 use super::crowding::Crowding;
 use super::metric::{Flat, Metric};
 use super::moves::{Mover, NO_CELL, RandomBits};
-use super::relocate::{Relocator, nearest_gap};
+use super::relocate::Relocator;
 use super::tile::Tile;
 use super::wires::{Pose, Wires};
 use crate::place::lines::SlotAt;
@@ -109,9 +109,6 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
         let thresholds: [f32; 256] =
             std::array::from_fn(|index| -((index as f32 + 0.5) / 256.0).ln());
         let is_uneven = !M::HAS_TIERS && self.mover.tile.is_uneven;
-        let mirror_odds = crate::place::knob("MO", 2.0) as usize;
-        let relocs = crate::place::knob("RL", 4.0) as usize;
-        let mirrors = crate::place::knob("MK", 3.0) as usize;
         for (sweep, temperature) in temperatures.enumerate() {
             for line in 0..self.mover.tile.lines.all.len() {
                 // One kind of move for a whole line keeps the branches predictable.
@@ -120,8 +117,8 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
                     0..5 => Kind::Shift,
                     5..12 => Kind::Reorder,
                     12..22 if M::HAS_TIERS => Kind::Climb,
-                    n if M::MIRRORS && n < 12 + mirrors => Kind::Mirror,
-                    n if is_uneven && n >= 32 - relocs => Kind::Relocate,
+                    12..15 if M::MIRRORS => Kind::Mirror,
+                    28.. if is_uneven => Kind::Relocate,
                     _ => Kind::Hop,
                 };
                 let mut index = 0;
@@ -133,9 +130,9 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
                     if !slot.is_corner() {
                         continue;
                     }
+                    // A quarter of the moves to another place mirror the cell as well.
                     let mirrors = M::MIRRORS
-                        && (kind == Kind::Mirror
-                            || kind != Kind::Shift && bits.below(8, 3) < mirror_odds);
+                        && (kind == Kind::Mirror || kind != Kind::Shift && bits.below(8, 3) < 2);
                     let mirrored = if mirrors && self.mover.may_mirror(slot.cell) {
                         slot.cell
                     } else {
@@ -159,8 +156,7 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
     #[inline(always)]
     fn fetch_far_cells<S: Simd>(&mut self, simd: S, job: &Job) -> f32 {
         self.wires.measure(simd);
-        let (far, mut saved) =
-            (crate::place::knob("FAR", FAR.into()) as f32 * self.mover.board.typical_side, 0.0);
+        let (far, mut saved) = (FAR * self.mover.board.typical_side, 0.0);
         for line in (0..self.mover.tile.lines.all.len())
             .take_while(|line| line % 16 > 0 || !job.should_stop())
         {
@@ -172,7 +168,7 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
                 else {
                     continue;
                 };
-                let (at, width) = ((line, index), self.mover.size_of(slot.cell)[0]);
+                let at = (line, index);
                 // Two stray cells on one net hide each other from its box, but not from its median.
                 let targets = [
                     Some(self.best_corner(at)),
@@ -181,8 +177,15 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
                 let corner = self.mover.corner_of(at);
                 for target in targets.into_iter().flatten() {
                     let distance = (target[0] - corner[0]).abs() + (target[1] - corner[1]).abs();
-                    let gap = (distance > far)
-                        .then(|| nearest_gap(self.mover.tile, target, width, distance / 2.0));
+                    let gap = (distance > far).then(|| {
+                        self.relocator.nearest_gap(
+                            self.mover.tile,
+                            self.mover.board,
+                            slot.cell,
+                            target,
+                            distance / 2.0,
+                        )
+                    });
                     let count =
                         gap.flatten().and_then(|gap| self.relocate_to(at, gap, false, NO_CELL));
                     if let Some(cost) = self.decide(simd, count, 0.0) {

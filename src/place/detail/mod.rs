@@ -46,18 +46,18 @@ pub(super) fn refine(
     job: &Job,
     mut after_round: impl FnMut(f64),
 ) -> Result<()> {
-    let (plan, seed) = (Effort::of(options.search.effort, design).annealing, options.search.seed);
+    let (mut plan, seed) =
+        (Effort::of(options.search.effort, design).annealing, options.search.seed);
     let mut board = Board::flat(design, (sites, macros), position, options.mirror)?;
     board.limit_density(design, limits.density)?;
+    // Mirrors are one more choice for each cell.
+    plan.rounds += if board.has_mirrors { plan.rounds / 3 } else { 0 };
     let (before, unit) = (design.hpwl_at(position).weighted, weight_unit(design));
     let (constant, excess) = (before - board.length() * unit, board.excess());
-    if super::knob("NOFAR", 0.0) == 0.0 {
-        let mut whole = [board.whole()];
-        anneal::fetch_far_cells(&mut whole[0], &board, job);
-        board.take_back(&whole);
-        drop(whole);
-        job.info(format!("fetched {}", board.length() * unit + constant));
-    }
+    let mut whole = [board.whole()];
+    anneal::fetch_far_cells(&mut whole[0], &board, job);
+    board.take_back(&whole);
+    drop(whole);
     for round in (0..plan.rounds).take_while(|_| !job.should_stop()) {
         match board.has_mirrors {
             true => board.anneal(&Flat::<true>, &plan, round, seed, job),

@@ -88,6 +88,72 @@ impl Relocator {
         Some(())
     }
 
+    /// The level and x of the nearest gap that takes `cell`, within `reach` of `target`, along x
+    /// plus along y.
+    pub fn nearest_gap(
+        &mut self,
+        tile: &Tile,
+        board: &Board,
+        cell: u32,
+        target: [f32; 2],
+        mut reach: f32,
+    ) -> Option<(usize, f32)> {
+        let width = board.technologies[0].size[tile.cells[cell as usize] as usize][0];
+        let (start, mut best, mut searched) = (tile.level_near(0, target[1])?, None, 0);
+        for step in 0..2 * tile.heights.len() {
+            let level = if step % 2 == 0 {
+                start.checked_add(step / 2)
+            } else {
+                start.checked_sub(step / 2 + 1)
+            };
+            let Some((level, y)) = level.and_then(|level| Some((level, tile.heights.get(level)?)))
+            else {
+                continue;
+            };
+            let rise = (y - target[1]).abs();
+            if searched > MOST_SEARCHED || rise >= reach && step > 1 {
+                break;
+            }
+            searched += 1;
+            // The window widens with the rise, so that the cells searched form a patch and not a row.
+            let within = (reach - rise).min(8.0 * width + 2.0 * rise);
+            let Some(first) = tile.line_near(level, target[0] - within).filter(|_| within > 0.0)
+            else {
+                continue;
+            };
+            let lines = tile.lines.all[first..tile.lines.levels[level].end].iter();
+            for line in
+                lines.take_while(|line| line.corner(line.segment.first)[0] < target[0] + within)
+            {
+                let near = line.overlapping(
+                    line.site_at(target[0] - within)..line.site_at(target[0] + width + within),
+                );
+                searched += near.len();
+                for pair in line.slots[near.start - 1..=near.end].windows(2) {
+                    let (left, right) =
+                        (line.corner(pair[0].end)[0], line.corner(pair[1].site)[0] - width);
+                    let x = target[0].min(right).max(left);
+                    if left <= right + 0.5 * line.pitch && rise + (x - target[0]).abs() < reach {
+                        searched += 1;
+                        let place = self.aim(
+                            tile,
+                            board,
+                            cell,
+                            level,
+                            board.frame.origin[0] + f64::from(x) * board.frame.unit,
+                        );
+                        if place.is_some_and(|(_, width, site)| {
+                            self.plan.plan(&tile.lines, width, site, PUSH_DEPTH)
+                        }) {
+                            (best, reach) = (Some((level, x)), rise + (x - target[0]).abs());
+                        }
+                    }
+                }
+            }
+        }
+        best
+    }
+
     /// Chooses the lines for a cell, and returns its way up, its width and its site there.
     fn aim(
         &mut self,
@@ -154,53 +220,4 @@ fn lift(tile: &mut Tile, at: SlotAt) -> Lifted {
     let (slot, level, segment) = (line.slots[at.1], line.level as isize, line.segment);
     let (x, width) = (segment.x_of(slot.site), segment.pitch * f64::from(slot.width()));
     Lifted { cell: slot.cell, level, rows: tile.lines.remove(at) as isize, x, width }
-}
-
-/// The level and x of the nearest gap that is `width` wide, within `reach` of `target`, along x
-/// plus along y.
-pub(super) fn nearest_gap(
-    tile: &Tile,
-    target: [f32; 2],
-    width: f32,
-    mut reach: f32,
-) -> Option<(usize, f32)> {
-    let (start, mut best, mut searched) = (tile.level_near(0, target[1])?, None, 0);
-    for step in 0..2 * tile.heights.len() {
-        let level = if step % 2 == 0 {
-            start.checked_add(step / 2)
-        } else {
-            start.checked_sub(step / 2 + 1)
-        };
-        let Some((level, y)) = level.and_then(|level| Some((level, tile.heights.get(level)?)))
-        else {
-            continue;
-        };
-        let rise = (y - target[1]).abs();
-        if searched > MOST_SEARCHED || rise >= reach && step > 1 {
-            break;
-        }
-        searched += 1;
-        // The window widens with the rise, so that the cells searched form a patch and not a row.
-        let within = (reach - rise).min(8.0 * width + 2.0 * rise);
-        let Some(first) = tile.line_near(level, target[0] - within).filter(|_| within > 0.0) else {
-            continue;
-        };
-        let lines = tile.lines.all[first..tile.lines.levels[level].end].iter();
-        for line in lines.take_while(|line| line.corner(line.segment.first)[0] < target[0] + within)
-        {
-            let near = line.overlapping(
-                line.site_at(target[0] - within)..line.site_at(target[0] + width + within),
-            );
-            searched += near.len();
-            for pair in line.slots[near.start - 1..=near.end].windows(2) {
-                let (left, right) =
-                    (line.corner(pair[0].end)[0], line.corner(pair[1].site)[0] - width);
-                let x = target[0].min(right).max(left);
-                if left <= right + 0.5 * line.pitch && rise + (x - target[0]).abs() < reach {
-                    (best, reach) = (Some((level, x)), rise + (x - target[0]).abs());
-                }
-            }
-        }
-    }
-    best
 }

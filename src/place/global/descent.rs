@@ -43,6 +43,7 @@ pub(in crate::place) struct Descent {
     spreader: Spreader<2>,
     wires: Wirelength<2>,
     pub schedule: Schedule<2>,
+    /// The share of the movable area that is not macros'.
     pub cell_share: f64,
 }
 

@@ -27,6 +27,7 @@ use crate::runtime::random::{self, Random};
 use crate::runtime::{Job, memory};
 use crate::{Result, Stop};
 
+/// The overflow at which each level of the initial placement hands over to the next.
 const START_OVERFLOW: f64 = 0.55;
 /// A warm start's penalty, as a share of the one that parts single cells.
 const WARM_PENALTY: f32 = 0.1;
@@ -34,6 +35,9 @@ const WARM_PENALTY: f32 = 0.1;
 const PENALTY_AFTER_MACROS: f32 = 0.06;
 /// The overflow at which macros are made legal.
 pub(super) const MACRO_GOAL: f64 = 0.15;
+/// While macros move, each row of one is taken to waste this many mean cell widths. More widens
+/// the channels between macros, and less lets them close up on the cells that need them.
+const WASTE_PER_MACRO_ROW: f64 = 1.5;
 /// IO pins choose their slots again each time that the overflow has fallen by this much.
 const IO_PIN_PERIOD: f64 = 0.15;
 /// Soft and partial blockages are heeded only if the cells then fill no more than this.
@@ -92,13 +96,8 @@ impl Global {
             warm::place_new_cells(&model, frame.extent, known, &mut centers, &mut random)?;
             Layout { centers, ..Layout::default() }
         } else {
-            Starter {
-                spaces: &spaces,
-                effort: &effort,
-                overflow: super::knob("SO", START_OVERFLOW),
-                job,
-            }
-            .layout(&model, seed)?
+            Starter { spaces: &spaces, effort: &effort, overflow: START_OVERFLOW, job }
+                .layout(&model, seed)?
         };
         for (&cell, &center) in cells.iter().zip(&layout.centers) {
             frame.put(design, cell as usize, center, position);
@@ -178,8 +177,7 @@ impl Global {
         job: &Job,
     ) -> Result<Option<Stop>> {
         let has_macros = !self.macros.is_empty();
-        let goal =
-            if has_macros { Some(goal.unwrap_or(0.0).max(self.macro_goal(design))) } else { goal };
+        let goal = if has_macros { Some(goal.unwrap_or(0.0).max(self.macro_goal())) } else { goal };
         let stop = self.descent.iterate(self.effort.growth, goal)?;
         if stop.is_some() && has_macros {
             self.fix_macros(design, position, job)?;
@@ -194,9 +192,10 @@ impl Global {
         Ok(stop)
     }
 
-    fn macro_goal(&self, _design: &Design) -> f64 {
-        super::knob("MG", MACRO_GOAL)
-            * self.descent.cell_share.max(0.1).powf(super::knob("MGP", 0.5))
+    /// Overflow counts against all the movable area, so where macros take most of that it must be
+    /// lower before the cells have found their room.
+    fn macro_goal(&self) -> f64 {
+        MACRO_GOAL * self.descent.cell_share.max(0.1).sqrt()
     }
 
     /// Makes the macros legal and blocks their sites; the cells then settle around them.
@@ -209,10 +208,8 @@ impl Global {
         // It works on copies, so that a failure leaves the caller's as they were.
         let (mut moved, mut at) = (design.clone(), super::design::copied_pair(position)?);
         self.store(&moved, &mut at);
-        job.info(format!("before macros: {}", moved.hpwl_at(&at).weighted));
         let macros = std::mem::take(&mut self.macros);
         macros::legalize(&mut moved, &mut self.sites.clone(), &macros, &mut at, job)?;
-        job.info(format!("legal macros: {}", moved.hpwl_at(&at).weighted));
         let freedom = (Moves::All, self.freedom.0, self.freedom.1);
         macros::improve(
             (&mut moved, &mut at),
@@ -233,7 +230,7 @@ impl Global {
             centers: memory::collected(self.cells.iter().map(center))?,
             ..self.descent.layout()?
         };
-        layout.penalty *= super::knob("PA", PENALTY_AFTER_MACROS.into()) as f32;
+        layout.penalty *= PENALTY_AFTER_MACROS;
         if layout.fillers.len() != spaces.len() {
             layout.fillers.clear();
         }
@@ -305,23 +302,15 @@ fn spaces_of(
         members.extend(
             plane.clone().filter(|&index| !model.is_macro[index]).map(|index| cells[index]),
         );
-        let macro_edges: f64 = plane
-            .clone()
-            .filter(|&index| model.is_macro[index])
-            .map(|index| f64::from(model.size[index][1]) * frame.unit)
-            .sum();
+        let macros = plane.clone().filter(|&index| model.is_macro[index]);
+        let macro_rows: f64 = macros.map(|index| f64::from(model.size[index][1])).sum();
+        let wasted = WASTE_PER_MACRO_ROW * macro_rows / members.len().max(1) as f64;
         let macro_area = model.load(plane).macro_area * frame.unit * frame.unit;
         // A fence may be fuller than the design as a whole.
-        let free = Room::free(sites, fence)?.area() - macro_area;
-        let density = density.min(
-            1.0 / (1.0
-                + super::knob("MI", 1.5)
-                    * macro_edges
-                    * (design.area_of_all(&members) / members.len().max(1) as f64 / frame.unit)
-                    / design.area_of_all(&members).max(1e-9)),
-        );
-        let density =
-            density.max(design.area_of_all(&members) / free.max(f64::MIN_POSITIVE)).min(1.0);
+        let free = (Room::free(sites, fence)?.area() - macro_area).max(f64::MIN_POSITIVE);
+        let least = design.area_of_all(&members) / free;
+        let wanted = if members.is_empty() { density } else { density.min(1.0 / (1.0 + wasted)) };
+        let density = wanted.max(least).min(1.0);
         let room = Room::usable(design, sites, fence, &members, (density, macro_area))?;
         Space::new(&room, frame, density, fence.is_some())
     };

@@ -77,18 +77,7 @@ impl Model {
         let fence = |index: usize| fence_of(design, cells[index] as usize);
         let breaks = (1..cells.len()).filter(|&index| fence(index) != fence(index - 1));
         Ok(Self {
-            netlist: {
-                let mut n = Netlist::of(design, frame, cells, position)?;
-                let k =
-                    [crate::place::knob("OX", 1.0) as f32, crate::place::knob("OY", 1.0) as f32];
-                for pin in n.pins.iter_mut().filter(|p| {
-                    (p.cell as usize) < cells.len()
-                        && macros.binary_search(&cells[p.cell as usize]).is_err()
-                }) {
-                    pin.offset = [pin.offset[0] * k[0], pin.offset[1] * k[1]]
-                }
-                n
-            },
+            netlist: Netlist::of(design, frame, cells, position)?,
             size: memory::collected(cells.iter().map(size_of))?,
             is_macro: memory::collected(
                 cells.iter().map(|cell| macros.binary_search(cell).is_ok()),

@@ -42,7 +42,7 @@ pub(in crate::place) struct Schedule<const D: usize> {
 
 impl<const D: usize> Schedule<D> {
     pub fn new(penalty: f32, scale: &Resolution, reading: Reading) -> Self {
-        let least_gamma = crate::place::knob("GA", FINAL_GAMMA.into()) as f32 * scale.side;
+        let least_gamma = FINAL_GAMMA * scale.side;
         Self {
             penalty,
             cell_penalty: scale.cell_penalty,
@@ -79,7 +79,8 @@ impl<const D: usize> Schedule<D> {
 
     /// Goes on where a schedule for other bodies was.
     pub fn continue_from(&mut self, earlier: &Self) {
-        (self.penalty, self.age) = (earlier.penalty, earlier.age);
+        (self.penalty, self.age, self.least_gamma) =
+            (earlier.penalty, earlier.age, earlier.least_gamma);
     }
 
     /// One iteration towards an overflow of `goal`, or the usual one. It multiplies the penalty
@@ -115,10 +116,8 @@ impl<const D: usize> Schedule<D> {
     }
 
     fn has_reached(&self, goal: Option<f64>, overflow: f64) -> bool {
-        let is_spent =
-            self.penalty > crate::place::knob("SPENT", SPENT.into()) as f32 * self.cell_penalty;
-        overflow
-            <= goal.unwrap_or(if is_spent { LOOSE_GOAL } else { crate::place::knob("GOAL", GOAL) })
+        let is_spent = self.penalty > SPENT * self.cell_penalty;
+        overflow <= goal.unwrap_or(if is_spent { LOOSE_GOAL } else { GOAL })
     }
 
     fn judge(&self, reading: Reading, finite: bool) -> Option<Stop> {

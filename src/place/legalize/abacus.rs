@@ -14,7 +14,7 @@ use crate::runtime::{Job, memory, par};
 const MOST_LEVELS: usize = 32;
 /// The price of overfilling a stretch at all, as a share of its area, and that of the squared excess.
 /// Short stretches are cheap to overfill, since paths pack them better than a sweep can.
-const OVERFILL_PRICE: (f64, f64) = (0.07, 2.0);
+const OVERFILL_PRICE: (f64, f64) = (0.05, 2.0);
 /// A cell whose best stretch is further than this many rows does better to push tall cells aside.
 const FURTHEST_AMONG_TALL_CELLS: f64 = 3.0;
 
@@ -179,22 +179,14 @@ impl<'a> Stretches<'a> {
     ) -> Result<Vec<u32>> {
         memory::probe(cells.len() * 2 * (size_of::<Cluster>() + size_of::<u32>()))?;
         sort_by_center(self.items, &mut cells);
-        let furthest = if among_tall_cells {
-            crate::place::knob("FT", FURTHEST_AMONG_TALL_CELLS)
-        } else {
-            f64::INFINITY
-        };
+        let furthest = if among_tall_cells { FURTHEST_AMONG_TALL_CELLS } else { f64::INFINITY };
         let mut left_over = Vec::new();
-        let prices = (
-            crate::place::knob("OP0", OVERFILL_PRICE.0),
-            crate::place::knob("OP1", OVERFILL_PRICE.1),
-        );
         for (index, &cell) in cells.iter().enumerate() {
             if index % 256 == 0 {
                 job.fail_if_overdue()?;
             }
             let item = &self.items[cell as usize];
-            match self.cheapest(item, (furthest * self.sites.row_height()).powi(2), prices) {
+            match self.cheapest(item, (furthest * self.sites.row_height()).powi(2)) {
                 Some(stretch) => self.all[stretch].append(cell, item),
                 None => memory::push(&mut left_over, cell)?,
             }
@@ -203,7 +195,7 @@ impl<'a> Stretches<'a> {
     }
 
     /// The stretch where the cell costs least, if that is below `least`.
-    fn cheapest(&self, item: &Item, mut least: f64, prices: (f64, f64)) -> Option<usize> {
+    fn cheapest(&self, item: &Item, mut least: f64) -> Option<usize> {
         let ([x, y], width, mut best) = (item.target, item.footprint.size[0], None);
         for (tried, level) in self.sites.levels_near(y).enumerate() {
             let rise = (self.sites.levels[level].y - y).powi(2);
@@ -223,8 +215,8 @@ impl<'a> Stretches<'a> {
                     let mut cost = rise + stretch.trial(x, sites).2;
                     if excess > 0.0 {
                         let length = stretch.segment.right() - stretch.segment.left();
-                        cost +=
-                            prices.0 * length * stretch.segment.height + prices.1 * excess.powi(2);
+                        cost += OVERFILL_PRICE.0 * length * stretch.segment.height
+                            + OVERFILL_PRICE.1 * excess.powi(2);
                     }
                     if cost < least {
                         (best, least) = (Some(index), cost);

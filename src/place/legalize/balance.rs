@@ -35,49 +35,48 @@ struct Bins {
     size: [f64; 2],
 }
 
-pub(super) fn balance(sites: &Sites, room: &Room, items: &mut [Item], job: &Job) -> Result<()> {
+/// `held` are cells that stay where they are, and take their part of the room.
+pub(super) fn balance(
+    sites: &Sites,
+    room: &Room,
+    items: &mut [Item],
+    held: &[Item],
+    job: &Job,
+) -> Result<()> {
     let Some(bounds) = room.bounds() else { return Ok(()) };
     let (count, area) =
         (items.len() as f64, items.iter().map(|item| item.rect().area()).sum::<f64>());
-    let finest = (crate::place::knob("CB", CELLS_A_BIN) * area / count)
-        .max(bounds.area() / (MOST_BINS_A_CELL * count + 64.0));
+    let finest =
+        (CELLS_A_BIN * area / count).max(bounds.area() / (MOST_BINS_A_CELL * count + 64.0));
     let finest = finest.max(4.0 * sites.row_height().powi(2));
     let mut bin_areas = vec![finest];
     while bin_areas[bin_areas.len() - 1] * COARSENING.powi(2) < area / 4.0 {
         bin_areas.push(bin_areas[bin_areas.len() - 1] * COARSENING.powi(2));
     }
     let fine = Bins::new(bounds, finest);
-    let capacity = fine.capacity(room)?;
+    let capacity = fine.capacity(room, &[])?;
     let leave_obstacles = |items: &mut [Item]| {
         par::chunks(items, 4096, |_, items| {
-            for item in items
-                .iter_mut()
-                .filter(|item| capacity[fine.bin_of(item).0] <= crate::place::knob("SN", 0.0))
-            {
+            for item in items.iter_mut().filter(|item| {
+                capacity[fine.bin_of(item).0] <= 0.0 || !bounds.contains(&item.rect(), 0.0)
+            }) {
                 item.target = nearest_free_place(sites, item).unwrap_or(item.target);
             }
         })
     };
     leave_obstacles(items);
-    if crate::place::knob("NOBAL", 0.0) > 0.0 {
-        return Ok(());
-    }
     for &bin_area in bin_areas.iter().rev() {
         let bins = Bins::new(bounds, bin_area);
-        let mut capacity = bins.capacity(room)?;
+        let mut capacity = bins.capacity(room, held)?;
         let mut load = bins.load(items)?;
         let total = load.iter().sum::<f64>();
-        let fill = crate::place::knob("FILL", 1.0);
-        capacity.iter_mut().for_each(|capacity| *capacity *= fill);
         let scale = (1.001 * total / capacity.iter().sum::<f64>()).max(1.0);
         capacity.iter_mut().for_each(|capacity| *capacity *= scale);
         for repeat in 0..MOST_REPEATS {
             job.fail_if_overdue()?;
             let excess: f64 =
                 load.iter().zip(&capacity).map(|(load, room)| (load - room).max(0.0)).sum();
-            let is_needed = excess > HEAP_OVERFLOW * total
-                || bin_area == finest && repeat < crate::place::knob("REP", 1.0) as usize;
-            job.info(format!("excess {:.4}", excess / total));
+            let is_needed = excess > HEAP_OVERFLOW * total || bin_area == finest && repeat == 0;
             if !is_needed || excess <= 1e-9 * total || !scale.is_finite() {
                 break;
             }
@@ -175,9 +174,11 @@ impl Bins {
         }
     }
 
-    fn capacity(&self, room: &Room) -> Result<Vec<f64>> {
+    fn capacity(&self, room: &Room, held: &[Item]) -> Result<Vec<f64>> {
         let mut values = memory::filled(self.len(), 0.0)?;
         room.patches.iter().for_each(|patch| self.add(&mut values, patch.rect, patch.share));
+        held.iter().for_each(|item| self.add(&mut values, item.rect(), -1.0));
+        values.iter_mut().for_each(|value| *value = value.max(0.0));
         Ok(values)
     }
 
@@ -229,9 +230,7 @@ impl Bins {
         for bin in 0..len {
             let has_next = [bin % columns + 1 < columns, bin + columns < len];
             for axis in (0..2).filter(|&axis| has_next[axis]) {
-                let open = capacity[bin]
-                    .min(capacity[bin + steps[axis]])
-                    .max(crate::place::knob("LC", LEAST_CONDUCTANCE));
+                let open = capacity[bin].min(capacity[bin + steps[axis]]).max(LEAST_CONDUCTANCE);
                 conductance[columns + bin][axis] = open * [aspect, 1.0 / aspect][axis];
             }
         }
@@ -266,7 +265,7 @@ impl Bins {
                     pressure[at] = new;
                 }
             }
-            if worst < crate::place::knob("TOL", TOLERANCE) {
+            if worst < TOLERANCE {
                 break;
             }
             if sweep % 64 == 0 {

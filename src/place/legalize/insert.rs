@@ -23,8 +23,11 @@ const MOST_TRIALS: usize = 400;
 const MOST_TRIALS_A_LEVEL: usize = 32;
 /// The price of evicting a cell as large as the new one, in squared row heights.
 const EVICTION_PRICE: f64 = 16.0;
+/// After this many setbacks a cell looks at random places and pays random prices, or the same few
+/// cells would evict each other for ever.
+const STUCK: u16 = 6;
 /// The evictions allowed for each cell that waits at the start, and beyond those.
-const MOST_EVICTIONS: (usize, usize) = (20, 20_000);
+const MOST_EVICTIONS: (usize, usize) = (20, 5000);
 
 /// A place for a cell: its bottom line and site, and the cells that must leave first.
 #[derive(Clone, Copy)]
@@ -51,6 +54,8 @@ pub(super) struct Inserter<'a> {
     setbacks: Vec<u16>,
     /// True once a cell must try every place there is.
     is_thorough: bool,
+    /// While a cell is stuck, the seed of a random price for each size of cell.
+    shuffle: Option<u64>,
     plan: Insertion,
     evicted: Vec<u32>,
     random: Random,
@@ -65,6 +70,7 @@ impl<'a> Inserter<'a> {
             aligned,
             setbacks,
             is_thorough: false,
+            shuffle: None,
             plan: Insertion::default(),
             evicted: Vec::new(),
             random,
@@ -102,11 +108,6 @@ impl<'a> Inserter<'a> {
                 waiting.push(entry(evicted));
             }
         }
-        job.info(format!(
-            "inserted {}, evictions {}",
-            cells.len(),
-            MOST_EVICTIONS.0 * cells.len() + MOST_EVICTIONS.1 - evictions_left
-        ));
         Ok(Ok(()))
     }
 
@@ -114,9 +115,9 @@ impl<'a> Inserter<'a> {
     /// there is neither, as for a cell whose target is on a macro.
     fn best_place(&mut self, lines: &mut Lines, cell: u32, may_evict: bool) -> Option<Place> {
         let core = self.sites.bounds.extent();
-        let mut reach = crate::place::knob("RE", REACH)
-            * self.sites.row_height()
-            * (1.0 + f64::from(self.setbacks[cell as usize]));
+        self.shuffle = (self.setbacks[cell as usize] > STUCK).then(|| self.random.random());
+        let mut reach =
+            REACH * self.sites.row_height() * (1.0 + f64::from(self.setbacks[cell as usize]));
         loop {
             let free = self.search(lines, cell, reach, f64::INFINITY, false);
             let price = self.eviction_price(cell, cell) / 2.0;
@@ -146,12 +147,20 @@ impl<'a> Inserter<'a> {
     ) -> Option<(f64, Place)> {
         let (sites, Item { target: [x, y], footprint, .. }) =
             (self.sites, self.items[cell as usize]);
+        let [x, y] = match evicting && self.setbacks[cell as usize] > STUCK {
+            true => [(0, x), (1, y)].map(|(axis, at)| {
+                let (lo, hi) = (sites.bounds.lo[axis], sites.bounds.hi[axis]);
+                (at - reach).max(lo) + self.random.random::<f64>() * (2.0 * reach).min(hi - lo)
+            }),
+            false => [x, y],
+        };
+        let most_trials = if evicting { MOST_TRIALS / 4 } else { MOST_TRIALS };
         let (width, mut best, mut trials) = (footprint.size[0], None, 0);
         // Adding up a line pays only when many of its places would be tried.
         let (mut places, is_far) = (Vec::new(), reach > 2.0 * REACH * sites.row_height());
         for level in sites.levels_near(y) {
             let rise = (sites.levels[level].y - y).powi(2);
-            if rise >= least.min(reach * reach) || trials > MOST_TRIALS && best.is_some() {
+            if rise >= least.min(reach * reach) || trials > most_trials && best.is_some() {
                 break;
             }
             let within = (least.min(reach * reach) - rise).sqrt();
@@ -178,7 +187,7 @@ impl<'a> Inserter<'a> {
                 places.iter().take(if self.is_thorough { usize::MAX } else { MOST_TRIALS_A_LEVEL })
             {
                 if rise + distance(lines, &(line, site)) >= least
-                    || trials > MOST_TRIALS && best.is_some()
+                    || trials > most_trials && best.is_some()
                 {
                     break;
                 }
@@ -192,12 +201,10 @@ impl<'a> Inserter<'a> {
                 }
                 for evicts in evictions.into_iter().flatten() {
                     let place = Place { line, site, evicts };
-                    // Chance keeps the same few cells from evicting each other for ever.
-                    let noise = if evicting { self.random.random_range(1.0..1.3) } else { 1.0 };
                     if let Some(cost) =
-                        self.try_place(lines, cell, place).filter(|cost| cost * noise < least)
+                        self.try_place(lines, cell, place).filter(|&cost| cost < least)
                     {
-                        (best, least) = (Some((cost * noise, place)), cost * noise);
+                        (best, least) = (Some((cost, place)), cost);
                     }
                     lines.undo();
                     trials += 1;
@@ -211,8 +218,10 @@ impl<'a> Inserter<'a> {
         let area = |cell: u32| self.items[cell as usize].footprint.size.iter().product::<f64>();
         let setbacks =
             f64::from(self.setbacks[evicted as usize]) + f64::from(self.setbacks[by as usize]);
-        crate::place::knob("EP", EVICTION_PRICE) * self.sites.row_height().powi(2) * area(evicted)
-            / area(by)
+        let factor = self.shuffle.map_or(1.0, |seed| {
+            random::stream(seed, area(evicted).to_bits()).random_range(1.0..3.0)
+        });
+        factor * EVICTION_PRICE * self.sites.row_height().powi(2) * area(evicted) / area(by)
             * (1.0 + setbacks).powi(2)
     }
 

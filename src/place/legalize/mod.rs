@@ -105,19 +105,7 @@ pub(super) fn legalize(
             [position[0][cell as usize], position[1][cell as usize]] = nearest_site(&sites, target);
         }
     }
-    items.sort_unstable_by_key(|item| (fence_of(design, item.cell as usize), item.cell));
-    let same_fence =
-        |a: &Item, b: &Item| fence_of(design, a.cell as usize) == fence_of(design, b.cell as usize);
-    for members in items.chunk_by_mut(same_fence) {
-        let fence = fence_of(design, members[0].cell as usize);
-        let room = if from_field {
-            let cells = memory::collected(members.iter().map(|item| item.cell))?;
-            Room::usable(design, &sites, fence, &cells, (1.0, 0.0))?
-        } else {
-            Room::free(&sites, fence)?
-        };
-        balance::balance(&sites, &room, members, job)?;
-    }
+    balance_by_region(design, &sites, &mut items, from_field, job)?;
 
     let lines = match best_of_tries(design, &sites, &items, job) {
         // Not every tool accepts a cell across two rows that touch, so that is a last resort.
@@ -139,6 +127,41 @@ pub(super) fn legalize(
     }
     design.orientations = orientations.into();
     Ok(())
+}
+
+/// Balances the members of each region within it, and then the other cells around them.
+fn balance_by_region(
+    design: &Design,
+    sites: &Sites,
+    items: &mut [Item],
+    from_field: bool,
+    job: &Job,
+) -> Result<()> {
+    items.sort_unstable_by_key(|item| {
+        (item.footprint.region.is_none(), item.footprint.region, item.cell)
+    });
+    let (members, others) =
+        items.split_at_mut(items.partition_point(|item| item.footprint.region.is_some()));
+    let balance = |items: &mut [Item], held: &[Item]| {
+        let region = items[0].footprint.region;
+        let room = if from_field {
+            let cells = memory::collected(items.iter().map(|item| item.cell))?;
+            Room::usable(design, sites, region, &cells, (1.0, 0.0))?
+        } else {
+            Room::free(sites, region)?
+        };
+        balance::balance(sites, &room, items, held, job)
+    };
+    for same in members.chunk_by_mut(|a, b| a.footprint.region == b.footprint.region) {
+        balance(same, &[])?;
+    }
+    if others.is_empty() {
+        Ok(())
+    } else {
+        let mut held = memory::copied(members)?;
+        held.retain(|item| fence_of(design, item.cell as usize).is_none());
+        balance(others, &held)
+    }
 }
 
 /// Tall cells are nearest to their targets on any row, but pack more tightly when those of one
@@ -205,17 +228,7 @@ fn place_items(
     let mut left_over = stretches.assign(short, has_tall_cells, job)?;
     paths::relieve(&mut stretches, &mut left_over, has_tall_cells, job)?;
     stretches.write_to(&mut lines)?;
-    job.info(format!(
-        "left over {} of {}, rms {}",
-        left_over.len(),
-        items.len(),
-        (squared_displacement(&lines, items) / items.len() as f64).sqrt() / sites.row_height()
-    ));
     inserter.insert_all(&mut lines, left_over, job)?.map_err(no_room)?;
-    job.info(format!(
-        "rms {}",
-        (squared_displacement(&lines, items) / items.len() as f64).sqrt() / sites.row_height()
-    ));
     Ok(lines)
 }
 

@@ -95,7 +95,6 @@ pub(super) fn relieve(
     if overfull.is_empty() {
         return Ok(());
     }
-    job.info(format!("overfull {} of {}", overfull.len(), stretches.all.len()));
     let mut search = Search::new(stretches)?;
     while let Some(stretch) = overfull.pop() {
         while let excess @ 1.. = -search.stretches.all[stretch].spare {
@@ -104,11 +103,7 @@ pub(super) fn relieve(
                 i64::from(search.stretches.all[stretch].segment.sites_for(search.mean_width));
             let amount = excess.min(typical);
             search.goal = None;
-            let mut end = search.find_path(
-                stretch,
-                amount,
-                crate::place::knob("MX", MOST_EXPANDED.0 as f64) as usize,
-            );
+            let mut end = search.find_path(stretch, amount, MOST_EXPANDED.0);
             // Among tall cells, pushing those aside is better than a long path.
             if end.is_none() && !among_tall_cells {
                 search.goal = search.nearest_room(stretch);
@@ -120,7 +115,6 @@ pub(super) fn relieve(
             }
         }
     }
-    job.info(format!("expansions left {}", search.expansions_left));
     let Search { bins, bins_of_stretch, .. } = search;
     let items = stretches.items;
     par::chunks(&mut stretches.all[..], 64, |first, stretches| {
@@ -253,8 +247,7 @@ impl<'a, 'b> Search<'a, 'b> {
             .goal
             .filter(|_| excess > 0)
             .map_or(0.0, |goal| self.rect_of(bin).distance_to(&goal));
-        cost + CARRY_COST * self.unit * carried
-            + crate::place::knob("DC", DISTANCE_COST) * self.unit.sqrt() * to_go
+        cost + CARRY_COST * self.unit * carried + DISTANCE_COST * self.unit.sqrt() * to_go
     }
 
     fn reach(&mut self, bin: usize, from: usize, cost: f64, excess: i64, cells: [u32; 2]) {

@@ -109,7 +109,8 @@ pub(super) fn separate(
             size: [0, 1].map(|i| (size[i] - SLACK).ceil() + margins[i] + margins[i + 2]),
             lo,
             hi,
-            mobility: rect.area().powf(-crate::place::knob("MW", 0.5)),
+            // Of two macros that overlap, the larger gives way less, as it displaces more cells.
+            mobility: rect.area().sqrt().recip(),
             region: region.map(|region| region as u32),
             is_gap: false,
         }
@@ -146,10 +147,6 @@ pub(super) fn separate(
         graph.solve(job)
     });
     let tries = tries.into_iter().collect::<Result<Vec<_>>>()?;
-    job.info(format!(
-        "macro tries {:?}",
-        tries.iter().map(|t| t.as_ref().map(|t| t.0 as f32)).collect::<Vec<_>>()
-    ));
     if let Some((_, at)) = tries.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0)) {
         for (index, &cell) in macros.iter().enumerate() {
             for axis in 0..2 {

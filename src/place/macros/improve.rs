@@ -203,7 +203,7 @@ impl<'a> Annealer<'a> {
         }))?;
         let typical = *stakes.select_nth_unstable_by(count / 2, f64::total_cmp).1;
         let (sweeps, hottest) = match self.moves {
-            Moves::All => (SWEEPS, crate::place::knob("MT", TEMPERATURE) * typical),
+            Moves::All => (SWEEPS, TEMPERATURE * typical),
             Moves::InPlace => (SWEEPS / 20, 0.0),
             Moves::Orient => (16, 0.0),
         };
@@ -227,7 +227,6 @@ impl<'a> Annealer<'a> {
                 break;
             }
         }
-        job.info(format!("macro moves save {}", -least));
         Ok(best)
     }
 
@@ -343,10 +342,7 @@ impl<'a> Annealer<'a> {
         let (Some(ground), Some(cover)) = (&self.ground, &self.cover) else { return false };
         let (cell, old) = (self.macros[index] as usize, self.poses[index]);
         let (kept, sites) = (self.spaced(index, rect), ground.under(self.design, cell));
-        if cover.area_in(kept)
-            > cover.area_in(self.spaced(index, old.rect))
-                + crate::place::knob("CV", 0.0) * rect.area()
-        {
+        if cover.area_in(kept) > cover.area_in(self.spaced(index, old.rect)) {
             return false;
         }
         self.work += self.poses.len() / 4;

@@ -10,9 +10,10 @@ mod nearest;
 use std::sync::Arc;
 
 pub(super) use self::improve::{Moves, improve};
+use super::design::copied_pair;
 use super::measure::Positions;
 use super::sites::Sites;
-use super::{CellKind, Design, Mirror, Orientation, Rect, verify};
+use super::{CellKind, Design, Mirror, Orientation, Rect, Region, RegionKind, verify};
 use crate::Result;
 use crate::runtime::{Job, memory};
 
@@ -20,6 +21,8 @@ use crate::runtime::{Job, memory};
 /// taller than this many rows.
 const MACRO_AREA: f64 = 30.0;
 const MACRO_ROWS: f64 = 4.0;
+/// Other macros are kept out of a region if its members would fill more than this of the rest.
+const FULLEST_REGION: f64 = 0.7;
 /// A placed macro stays where it is if rows run under less than this share of it.
 const LEAST_ROWS_UNDER_MACRO: f64 = 0.1;
 
@@ -37,8 +40,7 @@ pub(super) fn find(design: &Design, sites: &Sites, cells: &[u32]) -> Result<Vec<
     let is_uneven = sites.segments().any(|(_, segment)| segment.pitch != sites.usual.pitch);
     let is_macro = |&cell: &u32| {
         let (index, area) = (cell as usize, design.area_of(cell as usize));
-        let is_large = area > super::knob("MA", MACRO_AREA) * median
-            || sites.is_tall(height(cell) / super::knob("MR", MACRO_ROWS));
+        let is_large = area > MACRO_AREA * median || sites.is_tall(height(cell) / MACRO_ROWS);
         area > 0.0
             && (design.is_block(index)
                 || design.halo(index) != [0.0; 4]
@@ -88,12 +90,56 @@ pub(super) fn legalize(
 ) -> Result<()> {
     if !macros.is_empty() && !are_legal(design, macros, position)? {
         orient_to_fit(design, macros)?;
-        let ground = Ground::new(design, sites, macros)?;
-        graph::separate(design, &ground, macros, position, job)?;
-        nearest::place(design, ground, macros, position, job)?;
+        let (mut strict, mut start) = (design.clone(), copied_pair(position)?);
+        separate(design, sites, macros, position, job)?;
+        // Macros may enter an inclusive region, but not if its members then lack room.
+        if crowd_out_members(design, sites, macros, position) {
+            let as_fence = |region: &Region| match region.kind {
+                RegionKind::Inclusive => Region::new(RegionKind::Fence, region.rects.clone()),
+                _ => region.clone(),
+            };
+            strict.regions = Arc::new(design.regions().iter().map(as_fence).collect());
+            let fenced = Sites::free_in(&strict)?;
+            if separate(&mut strict, &fenced, macros, &mut start, job).is_ok() {
+                (design.orientations, *position) = (strict.orientations, start);
+            }
+        }
     }
     macros.iter().for_each(|&cell| sites.block_cell(design, cell as usize, position));
     Ok(())
+}
+
+fn separate(
+    design: &mut Design,
+    sites: &Sites,
+    macros: &[u32],
+    position: &mut Positions,
+    job: &Job,
+) -> Result<()> {
+    let ground = Ground::new(design, sites, macros)?;
+    graph::separate(design, &ground, macros, position, job)?;
+    nearest::place(design, ground, macros, position, job)
+}
+
+/// True if the macros that are no members of some inclusive region leave too little of it.
+fn crowd_out_members(design: &Design, sites: &Sites, macros: &[u32], position: &Positions) -> bool {
+    let mut inclusive = design
+        .regions()
+        .iter()
+        .enumerate()
+        .filter(|(_, region)| region.kind == RegionKind::Inclusive);
+    inclusive.any(|(index, region)| {
+        let is_member = |&cell: &usize| design.cell_region(cell) == Some(index);
+        let others = macros.iter().map(|&cell| cell as usize).filter(|cell| !is_member(cell));
+        let others = others.map(|cell| design.rect_of(cell, position).grown(design.keep_out(cell)));
+        let covered =
+            others.flat_map(|rect| region.rects.iter().filter_map(move |own| own.common(&rect)));
+        let taken: f64 = covered.map(|rect| sites.free_area_in(rect)).sum();
+        let own = sites.segments().filter(|(_, segment)| sites.admits(segment, Some(index as u32)));
+        let free: f64 = own.map(|(y, segment)| segment.rect(y).area()).sum();
+        let needed: f64 = design.movable().filter(is_member).map(|cell| design.area_of(cell)).sum();
+        taken > 0.0 && needed > FULLEST_REGION * (free - taken)
+    })
 }
 
 /// Fixes each placed macro that lies legally where there are hardly any rows: they were cut around

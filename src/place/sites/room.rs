@@ -8,7 +8,7 @@ use crate::runtime::memory;
 
 /// What a segment is expected to leave empty, in mean cell widths. More of it spreads the cells
 /// further, and less leaves the legalizer to move them.
-const WASTE_PER_SEGMENT: f64 = 0.25;
+const WASTE_PER_SEGMENT: f64 = 0.35;
 /// The same for each row of a tall cell, which cuts a segment in two but can give way.
 const WASTE_PER_TALL_ROW: f64 = 0.2;
 /// A smaller share of waste than this is left to the legalizer.
@@ -25,15 +25,15 @@ pub(in crate::place) struct Patch {
     pub share: f64,
 }
 
-/// The room inside one fence, or outside all of them.
+/// The room inside one region, or outside all fences.
 pub(in crate::place) struct Room {
     pub patches: Vec<Patch>,
 }
 
 impl Room {
-    /// All the free area that members of `fence` may use.
-    pub fn free(sites: &Sites, fence: Option<u32>) -> Result<Self> {
-        Self::with_shares(sites, fence, |_| 1.0)
+    /// All the free area that members of `region` may use.
+    pub fn free(sites: &Sites, region: Option<u32>) -> Result<Self> {
+        Self::with_shares(sites, region, |_| 1.0)
     }
 
     /// The room that soft and partial blockages leave at a target `density`.
@@ -51,12 +51,12 @@ impl Room {
     pub fn usable(
         design: &Design,
         sites: &Sites,
-        fence: Option<u32>,
+        region: Option<u32>,
         cells: &[u32],
         (density, solid_area): (f64, f64),
     ) -> Result<Self> {
         let widths = Widths::of(design, sites, cells)?;
-        let mut room = Self::with_shares(sites, fence, |segment| {
+        let mut room = Self::with_shares(sites, region, |segment| {
             let usable = widths.usable_share(segment.right() - segment.left());
             (usable.min(segment.cap.into()) / density).min(1.0)
         })?;
@@ -70,10 +70,10 @@ impl Room {
 
     fn with_shares(
         sites: &Sites,
-        fence: Option<u32>,
+        region: Option<u32>,
         share_of: impl Fn(&super::Segment) -> f64,
     ) -> Result<Self> {
-        let own = sites.segments().filter(|(_, segment)| sites.fence_of(segment) == fence);
+        let own = sites.segments().filter(|(_, segment)| sites.admits(segment, region));
         let mut patches = memory::reserved(own.clone().count())?;
         patches.extend(
             own.map(|(y, segment)| Patch { rect: segment.rect(y), share: share_of(segment) }),
@@ -124,9 +124,7 @@ impl Widths {
         }))?;
         let mean = sizes.iter().map(|size| size[0]).sum::<f64>() / sizes.len().max(1) as f64;
         let tall = sizes.iter().filter(|size| sites.is_tall(size[1]));
-        let lost = crate::place::knob("WT", WASTE_PER_TALL_ROW)
-            * mean
-            * tall.map(|size| size[1]).sum::<f64>();
+        let lost = WASTE_PER_TALL_ROW * mean * tall.map(|size| size[1]).sum::<f64>();
         Ok(Self {
             area_up_to,
             mean,
@@ -143,10 +141,9 @@ impl Widths {
         let Some(&(_, total)) = self.area_up_to.last() else { return 1.0 };
         let fitting = self.area_up_to.partition_point(|&(width, _)| width <= length);
         let fits = fitting.checked_sub(1).map_or(0.0, |last| self.area_up_to[last].1 / total);
-        let filled = 1.0
-            - crate::place::knob("WS", WASTE_PER_SEGMENT) * self.mean / length
-            - self.lost_to_tall_cells;
+        let filled = 1.0 - WASTE_PER_SEGMENT * self.mean / length - self.lost_to_tall_cells;
         let filled = if filled > 1.0 - NEGLIGIBLE_WASTE { 1.0 } else { filled };
-        fits.powf(crate::place::knob("FP", 0.5)) * filled.max(0.5)
+        // The legalizer trades a wide cell for narrow ones nearby, so the loss is less than `fits`.
+        fits.sqrt() * filled.max(0.5)
     }
 }
