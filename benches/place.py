@@ -84,6 +84,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="placekit's runs; the median counts")
     parser.add_argument("--effort", help="placekit's effort")
     parser.add_argument("--threads", help="placekit's threads")
+    parser.add_argument("--seed", help="placekit's seed")
     parser.add_argument("--no-peer", action="store_true", help="run placekit alone")
     parser.add_argument("--as-peer", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
@@ -93,7 +94,7 @@ def main() -> None:
     designs = [aux for p in args.paths for aux in (sorted(p.rglob("*.aux")) if p.is_dir() else [p])]
     if not designs:
         parser.error("no .aux file was found")
-    given = {"effort": args.effort, "threads": args.threads}
+    given = {"effort": args.effort, "threads": args.threads, "seed": args.seed}
     options = [f"--{name}={value}" for name, value in given.items() if value]
     compare(designs, options, args.repeats, not args.no_peer)
 

@@ -166,8 +166,8 @@ fn detailed_placement_fetches_cells_from_any_distance_and_moves_tall_ones() {
 
 #[test]
 fn a_cell_may_span_rows_that_touch_and_rows_of_one_level_may_differ_in_height() {
-    let mut sketch = Sketch::default();
-    sketch.rows = vec![Row::new(0.0, 0.0, ROW, 1.0, 20), Row::new(20.0, 0.0, ROW, 1.0, 20)];
+    let rows = vec![Row::new(0.0, 0.0, ROW, 1.0, 20), Row::new(20.0, 0.0, ROW, 1.0, 20)];
+    let mut sketch = Sketch { rows, ..Sketch::default() };
     let (wide, narrow) = (sketch.cell(30.0, ROW) as usize, sketch.cell(4.0, ROW) as usize);
     let mut placer = Placer::new(&sketch.build(1)).unwrap();
     assert!(placer.run(&quick()).unwrap().legal);
