@@ -46,7 +46,7 @@ fn random_chips_come_out_legal_from_a_run_and_from_a_heap() {
 
 #[test]
 fn the_check_lists_the_cells_that_a_naive_one_finds() {
-    for seed in 0..12 {
+    for seed in 0..24 {
         let (chip, mut random) = (Chip::random(seed), random(seed));
         let (mut placer, _) = placed(&chip, &quick(1.0));
         let mut position = placer.positions().map(<[f64]>::to_vec);
@@ -108,7 +108,7 @@ fn mirroring_shortens_wires_and_needs_both_the_option_and_the_symmetry() {
 
 #[test]
 fn soft_and_partial_blockages_thin_the_cells_out_and_a_guide_draws_its_members() {
-    let (mut chip, middle) = (plain_chip(32, 160, 600), Rect::at([80.0, 80.0], [160.0, 160.0]));
+    let (mut chip, middle) = (plain_chip(32, 160, 800), Rect::at([80.0, 80.0], [160.0, 160.0]));
     let mut share_with = |kind, density| {
         chip.blockages = vec![Blockage::new(kind, middle)];
         chip.blockages[0].density = density;

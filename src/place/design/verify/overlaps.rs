@@ -93,28 +93,40 @@ fn sweep(
         (applies && cell.rect.overlaps(&other.rect, tolerance))
             .then(|| Violation::new(index, other.kind).with(other.index as usize))
     };
-    // The solids that the sweep is inside of: those that cannot move, and those that can.
-    let mut open: [Vec<&Solid>; 2] = Default::default();
+    // The solids that the sweep is inside of, in three groups.
+    let mut open: [Vec<&Solid>; 3] = Default::default();
+    let [immovable, clear, overlapped] = [0, 1, 2];
+    let is_overlap =
+        |found: Option<Violation>| found.is_some_and(|found| found.kind == ViolationKind::Overlap);
     for solid in strip.iter().map(|&index| &solids[index as usize]) {
-        for (movable, others) in [false, true].into_iter().zip(&mut open) {
-            let mut at = if solid.is_movable || movable { others.len() } else { 0 };
+        let mut own_group = if solid.is_movable { clear } else { immovable };
+        for group in [immovable, overlapped, clear] {
+            let mut at = if solid.is_movable || group != immovable { open[group].len() } else { 0 };
             while at > 0 {
                 at -= 1;
-                let other = others[at];
+                let other = open[group][at];
                 if other.rect.hi[0] <= solid.rect.lo[0] + tolerance {
-                    others.swap_remove(at);
+                    open[group].swap_remove(at);
                     continue;
                 }
                 let ours = clash(solid, other).filter(|_| solid.is_movable);
-                let theirs = clash(other, solid).filter(|_| movable);
+                let theirs = clash(other, solid).filter(|_| other.is_movable);
                 ours.into_iter().chain(theirs).try_for_each(|each| memory::push(found, each))?;
-                // One partner is enough, which keeps a heap of cells from taking quadratic time.
-                if ours.is_some_and(|ours| ours.kind == ViolationKind::Overlap) {
-                    break;
+                if group == clear && is_overlap(theirs) {
+                    open[clear].swap_remove(at);
+                    memory::push(&mut open[overlapped], other)?;
+                }
+                if is_overlap(ours) {
+                    own_group = overlapped;
+                    // One partner is enough, which keeps a heap of cells from taking quadratic
+                    // time. Cells that were clear so far must each be listed, though.
+                    if group != clear {
+                        break;
+                    }
                 }
             }
         }
-        memory::push(&mut open[usize::from(solid.is_movable)], solid)?;
+        memory::push(&mut open[own_group], solid)?;
     }
     Ok(())
 }
