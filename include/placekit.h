@@ -1118,6 +1118,7 @@ typedef struct {
   // 1 when the placement has been checked and is legal.
   uint32_t legal;
   // The mean distance, in x plus in y, that the call moved the movable cells with a position.
+  // It is 0 after plk_placer_spread and plk_placer_step.
   double mean_displacement;
   // The largest such distance.
   double max_displacement;

@@ -136,6 +136,7 @@ pub struct plk_placer_result {
     /// 1 when the placement has been checked and is legal.
     pub legal: u32,
     /// The mean distance, in x plus in y, that the call moved the movable cells with a position.
+    /// It is 0 after plk_placer_spread and plk_placer_step.
     pub mean_displacement: f64,
     /// The largest such distance.
     pub max_displacement: f64,

@@ -326,15 +326,25 @@ impl<'a, M: Metric<N>, const N: usize> Annealer<'a, M, N> {
     fn decide<S: Simd>(&mut self, simd: S, count: Option<usize>, allowance: f32) -> Option<f32> {
         let count = count?;
         let mut cost = self.wires.price(simd, &self.moved[..count]);
-        if self.crowding.is_some() {
-            cost += self.crowd(count, 1.0) * EXCESS_PRICE / self.mover.board.typical_side;
+        let price = EXCESS_PRICE / self.mover.board.typical_side;
+        // Most moves lose whatever they do to the density, and need not be counted in the bins.
+        let is_counted = self.crowding.as_ref().is_some_and(|crowding| {
+            let relief = |&(cell, old): &(u32, Pose<N>)| {
+                let size = self.mover.size_of(cell);
+                crowding.most_relief(old.corner(size), size)
+            };
+            cost <= allowance
+                || cost - price * self.moved[..count].iter().map(relief).sum::<f32>() <= allowance
+        });
+        if is_counted {
+            cost += self.crowd(count, 1.0) * price;
         }
         if cost <= allowance {
             self.wires.accept(simd, &self.moved[..count]);
             self.mover.commit();
             return Some(cost);
         }
-        if self.crowding.is_some() {
+        if is_counted {
             self.crowd(count, -1.0);
         }
         self.moved[..count].iter().for_each(|&(cell, old)| self.wires.set_pose(cell, old));

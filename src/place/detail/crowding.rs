@@ -68,15 +68,31 @@ impl Crowding {
     }
 
     fn bin(&self, axis: usize, at: f32) -> usize {
-        ((at / self.side) as usize).clamp(self.window[axis].start, self.window[axis].end - 1)
+        // A cast to 32 bits is much quicker than one to 64.
+        let bin = (at / self.side) as u32 as usize;
+        bin.max(self.window[axis].start).min(self.window[axis].end - 1)
+    }
+
+    /// Where the bins at half of `height` above `corner` begin in `room`.
+    fn row(&self, corner: [f32; 2], height: f32) -> usize {
+        (self.bin(1, corner[1] + 0.5 * height) - self.window[1].start) * self.window[0].len()
+    }
+
+    /// The most that the excess can fall when a cell leaves this place.
+    #[inline]
+    pub fn most_relief(&self, corner: [f32; 2], [width, height]: [f32; 2]) -> f32 {
+        let row = self.row(corner, height);
+        let [first, last] =
+            [corner[0], corner[0] + width].map(|x| row + self.bin(0, x) - self.window[0].start);
+        let excess: f32 = self.room[first..last + 1].iter().map(|room| -room.min(0.0)).sum();
+        excess.min(width * height)
     }
 
     /// Adds `room` for each unit of `width` from `corner` on, to the bins at half of `height`.
     /// Returns how much that adds to the excess.
     #[inline]
     pub fn give(&mut self, corner: [f32; 2], width: f32, room: f32, height: f32) -> f32 {
-        let row =
-            (self.bin(1, corner[1] + 0.5 * height) - self.window[1].start) * self.window[0].len();
+        let row = self.row(corner, height);
         let (mut left, right, mut added) = (corner[0], corner[0] + width, 0.0);
         let last = self.bin(0, right);
         for x in self.bin(0, left)..=last {
