@@ -10,7 +10,7 @@ use rand::RngExt;
 use crate::designs::{ROW, Sketch, random};
 
 /// The width of a site.
-const PITCH: f64 = 2.0;
+pub const PITCH: f64 = 2.0;
 
 #[derive(Clone, Default)]
 pub struct Chip {

@@ -7,7 +7,7 @@ use placekit::place::{
 use placekit::{ErrorKind, Search};
 use rand::RngExt;
 
-use crate::chips::Chip;
+use crate::chips::{Chip, PITCH};
 use crate::designs::{ROW, random};
 
 const EVERY_WAY: Symmetry = Symmetry { x: true, y: true, r90: true };
@@ -34,7 +34,8 @@ fn plain_chip(rows: usize, sites: u32, cells: u32) -> Chip {
 
 #[test]
 fn random_chips_come_out_legal_from_a_run_and_from_a_heap() {
-    for seed in 0..24 {
+    // The last three have macros over an inclusive region, or a tap at the corner of a fence.
+    for seed in (0..24).chain([54, 81, 243]) {
         println!("seed {seed}");
         let chip = Chip::random(seed);
         placed(&chip, &quick(if seed % 2 == 0 { 1.0 } else { 0.8 }));
@@ -158,6 +159,15 @@ fn io_pins_take_the_nearest_free_slots() {
     chip.slots.truncate(4);
     let error = Placer::new(&chip.build(1)).unwrap().run(&quick(1.0)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Infeasible);
+}
+
+#[test]
+fn a_macro_that_meets_no_other_still_ends_on_the_grid_of_sites_and_rows() {
+    let mut chip = plain_chip(24, 120, 200);
+    let block = chip.block([33.0, 27.0], EVERY_WAY, 0.0);
+    chip.sketch.tangle(2);
+    let [x, y] = chip.rect(&placed(&chip, &quick(1.0)).0, block).lo;
+    assert_eq!([x % PITCH, y % ROW], [0.0; 2]);
 }
 
 #[test]

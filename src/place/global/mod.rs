@@ -209,7 +209,7 @@ impl Global {
         let (mut moved, mut at) = (design.clone(), super::design::copied_pair(position)?);
         self.store(&moved, &mut at);
         let macros = std::mem::take(&mut self.macros);
-        macros::legalize(&mut moved, &mut self.sites.clone(), &macros, &mut at, job)?;
+        macros::legalize(&mut moved, &mut self.sites.clone(), &macros, &mut at, true, job)?;
         let freedom = (Moves::All, self.freedom.0, self.freedom.1);
         macros::improve(
             (&mut moved, &mut at),

@@ -176,6 +176,12 @@ impl<'a> Inserter<'a> {
                     && (evicting || !is_far || has_room())
                 {
                     sites_to_try(line, x, width, within, |site| places.push((index, site)));
+                    // An obstacle in a higher row may spoil those few sites for a tall cell.
+                    if self.is_thorough && sites.is_tall(footprint.size[1]) {
+                        let (segment, own) = (&line.segment, line.segment.sites_for(width));
+                        let all = (segment.first..=segment.end - own).step_by(own.max(1) as usize);
+                        places.extend(all.map(|site| (index, site)));
+                    }
                 }
             }
             let distance = |lines: &Lines, &(line, site): &(usize, i32)| {

@@ -90,7 +90,7 @@ pub(super) fn legalize(
     check_fit(design, &sites)?;
     let movable = design.movable_cells()?;
     let macros = macros::find(design, &sites, &movable)?;
-    macros::legalize(design, &mut sites, &macros, position, job)?;
+    macros::legalize(design, &mut sites, &macros, position, from_field, job)?;
 
     let mut items = memory::reserved(movable.len())?;
     for &cell in movable.iter().filter(|cell| macros.binary_search(cell).is_err()) {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(super) use self::improve::{Moves, improve};
 use super::design::copied_pair;
 use super::measure::Positions;
-use super::sites::Sites;
+use super::sites::{SLACK, Sites};
 use super::{CellKind, Design, Mirror, Orientation, Rect, Region, RegionKind, verify};
 use crate::Result;
 use crate::runtime::{Job, memory};
@@ -80,15 +80,23 @@ impl Ground {
 }
 
 /// Makes `macros` legal among themselves and the fixed cells, and cuts them out of `sites`.
-/// Macros that are legal already stay as they are.
+/// Macros that are legal already stay as they are, unless they come `from_field` and lie between
+/// sites, where they are legal only by chance.
 pub(super) fn legalize(
     design: &mut Design,
     sites: &mut Sites,
     macros: &[u32],
     position: &mut Positions,
+    from_field: bool,
     job: &Job,
 ) -> Result<()> {
-    if !macros.is_empty() && !are_legal(design, macros, position)? {
+    let is_between_sites = |&cell: &u32| {
+        let site = sites.usual.site_of(position[0][cell as usize]);
+        design.is_block(cell as usize) && (site - site.round()).abs() > SLACK
+    };
+    if from_field && macros.iter().any(is_between_sites)
+        || !macros.is_empty() && !are_legal(design, macros, position)?
+    {
         orient_to_fit(design, macros)?;
         let (mut strict, mut start) = (design.clone(), copied_pair(position)?);
         separate(design, sites, macros, position, job)?;

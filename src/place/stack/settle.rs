@@ -46,6 +46,7 @@ impl Run<'_> {
                     &mut sites[tier],
                     macros,
                     &mut arrangement.position,
+                    false,
                     self.job,
                 )?;
                 planes[tier].retain(|cell| macros.binary_search(cell).is_err());
