@@ -666,9 +666,9 @@ plk_status plk_design_write_placement(const plk_design *design,
 // rails it needs. Set the cells and nets first, and then, in this order, the masters, their pins,
 // each cell's master, and the master's pin for each pin of the nets.
 //
-//     masters          0: INV       1: NAND2
-//     offsets          0            2                 5
-//     master pins      0: A  1: Y   2: A  3: B  4: Y
+//   masters          0: INV       1: NAND2
+//   offsets          0            2                 5
+//   master pins      0: A  1: Y   2: A  3: B  4: Y
 //
 // Every call here fails with PLK_ERROR_ARGUMENT if a count is not the design's, or if a value is
 // out of range. A getter gives what its setter takes, with defaults for what was never set.
